@@ -15,6 +15,12 @@ endif
 ifneq ($(wildcard ../shared/data/montana),)
 export PCSR_MONTANA ?= $(abspath ../shared/data/montana)
 endif
+ifneq ($(wildcard ../shared/data/sources),)
+export PCSR_SOURCES ?= $(abspath ../shared/data/sources)
+endif
+ifneq ($(wildcard ../shared/data/multimodal/unsatfit),)
+export PCSR_MULTIMODAL ?= $(abspath ../shared/data/multimodal/unsatfit)
+endif
 
 .PHONY: book pdf test bench results notebooks constraints
 

@@ -75,6 +75,7 @@ def _trials(case: _Case) -> Record:
         note(trial, "ours", fit.curve.conductivity(head[out]))
         band = fit.conductivity.band
         x = np.log(head[out])
+        note(trial, "lines", np.exp(np.interp(x, np.log(head[~out]), np.log(k[~out]))))
         low, high = (
             np.interp(x, np.log(band.suction), np.log(b)) for b in (band.lower, band.upper)
         )

@@ -8,13 +8,14 @@ from benchmarks.common import Record, in_parallel
 from pcsr._types import Array
 
 NOISE = 0.004
-MODELS = ("van Genuchten", "Kosugi", "Fredlund-Xing", "Durner")
+MODES = {"van Genuchten": 1, "Kosugi": 1, "Fredlund-Xing": 1, "Durner": 2}
+MODES |= {"Durner, cut short": 2, "Three steps": 3}
 EACH = 15
 
 
 def _one(case: tuple[str, float, int]) -> Record:
     model, noise, number = case
-    random = np.random.default_rng([MODELS.index(model), number])
+    random = np.random.default_rng([list(MODES).index(model), number])
     saturated = random.uniform(0.3, 0.6)
     residual = random.uniform(0, 0.1)
     scale, n, m, share = (
@@ -26,16 +27,20 @@ def _one(case: tuple[str, float, int]) -> Record:
         return (1 + (kpa / scale) ** n) ** (1 / n - 1)
 
     def truth(kpa: Array) -> Array:
+        two = share * step(kpa, scale / 10, n + 1) + (1 - share) * step(kpa, 20 * scale, 2)
         effective = {
             "van Genuchten": step(kpa, scale, n),
             "Kosugi": ndtr(np.log(scale / kpa) * (n + 1) / 4.5),
             "Fredlund-Xing": np.log(np.e + (kpa / scale) ** n) ** -m,
-            "Durner": share * step(kpa, scale / 10, n + 1) + (1 - share) * step(kpa, 20 * scale, 2),
+            "Durner": two,
+            "Durner, cut short": two,
+            "Three steps": np.mean([step(kpa, at * scale**0.3, n + 1) for at in (0.3, 15, 700)], 0),
         }
         return residual + (saturated - residual) * effective[model]
 
-    kpa = np.geomspace(0.1, 1e4, random.integers(14, 25))
-    between = np.geomspace(0.1, 1e4, 200)
+    driest = 20 * scale if "short" in model else 1e4
+    kpa = np.geomspace(0.1, driest, random.integers(14, 25))
+    between = np.geomspace(0.1, driest, 200)
     water = np.maximum(truth(kpa) + random.normal(0, noise, len(kpa)), 0)
     fit = pcsr.fit(pcsr.Sample(kpa, water, "kPa", "volumetric"), threads=1)
     x = np.log(between)
@@ -47,7 +52,8 @@ def _one(case: tuple[str, float, int]) -> Record:
         "model": model,
         "noise": noise,
         "form": fit.form,
-        "right_modes": fit.modes == 1 + (model == "Durner"),
+        "right_modes": fit.modes == MODES[model],
+        "probability": round(fit.mode_probabilities.get(MODES[model], 0), 3),
         "error": round(float(error), 6),
         "in_band": float(np.mean((low <= saturation) & (saturation <= high))),
         "parameters": fit.comparison[0].parameter_count,
@@ -55,6 +61,6 @@ def _one(case: tuple[str, float, int]) -> Record:
 
 
 def run() -> Record:
-    """Four standard models, exact and with noise, at 14 to 24 suctions from 0.1 to 10,000 kPa."""
-    cases = [(m, noise, number) for m in MODELS for noise in (0, NOISE) for number in range(EACH)]
+    """Each model, exact and with noise, at 14 to 24 suctions from 0.1 kPa."""
+    cases = [(m, noise, number) for m in MODES for noise in (0, NOISE) for number in range(EACH)]
     return {"runs": in_parallel(_one, cases)}

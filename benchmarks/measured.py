@@ -1,4 +1,4 @@
-"""The measured soils: UNSODA's laboratory drying curves, and the Montana cores."""
+"""The measured soils: UNSODA's laboratory curves, the Montana cores, and three more collections."""
 
 import json
 import os
@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
+import pandas as pd
 
 import pcsr
 from pcsr._types import Array
@@ -21,16 +22,18 @@ class Soil(NamedTuple):
     name: str
     head: Array
     water: Array
+    site: str
+    """Its series in UNSODA, its station in Montana, or else its profile or country."""
 
     @property
-    def site(self) -> str:
-        """Its series in UNSODA, or its station in Montana."""
-        return self.name[:3] if self.source == "unsoda" else self.name[:8]
+    def half(self) -> int:
+        """0 or 1. A site is never split."""
+        return zlib.crc32(self.site.encode()) % 2
 
     @property
     def tuned_on(self) -> bool:
-        """Whether the priors were chosen on it. A site is never split."""
-        return zlib.crc32(self.site.encode()) % 2 == 0
+        """Whether its trials were watched while the fit was designed."""
+        return self.half == 0
 
     def only(self, chosen: np.ndarray) -> "Soil":
         """Some of the points."""
@@ -46,9 +49,9 @@ class Soil(NamedTuple):
         return pcsr.fit(self.sample, threads=1, **options)
 
 
-def _soil(source: str, name: str, head: Array, water: Array) -> Soil:
+def _soil(source: str, name: str, head: Array, water: Array, site: str) -> Soil:
     order = np.argsort(head, kind="stable")
-    return Soil(source, name, head, water).only(order[water[order] > 0])
+    return Soil(source, name, head, water, site).only(order[water[order] > 0])
 
 
 def _path(variable: str, what: str) -> Path:
@@ -67,7 +70,7 @@ def _unsoda(table: str) -> dict[str, Array]:
 
 def unsoda(table: str = "lab_drying_h-t") -> list[Soil]:
     """The curves of every second series. The others were never opened, to serve as a check."""
-    return [_soil("unsoda", code, *curve) for code, curve in _unsoda(table).items()]
+    return [_soil("unsoda", code, *curve, code[:3]) for code, curve in _unsoda(table).items()]
 
 
 def loops() -> list[tuple[Soil, Soil]]:
@@ -91,7 +94,23 @@ def _cores() -> list[pcsr.Sample]:
 
 def montana() -> list[Soil]:
     """The measured retention sheet of each HYPROP workbook."""
-    return [_soil("montana", core.name, core.suction, core.water) for core in _cores()]
+    return [_soil("montana", c.name, c.suction, c.water, c.name[:8]) for c in _cores()]
+
+
+def others() -> list[Soil]:
+    """The soils from Belgium, Switzerland and ISRIC. ``notebooks/unsoda.ipynb`` names the files."""
+    folder = _path("PCSR_SOURCES", "belgium.csv, switzerland.csv and isric.csv")
+    return [
+        _soil("others", name, rows.suction_cm.to_numpy(float), rows.theta.to_numpy(), site)
+        for file in ("belgium.csv", "switzerland.csv", "isric.csv")
+        for (name, site), rows in pd.read_csv(folder / file).groupby(["sample", "site"])
+    ]
+
+
+def multimodal(name: str) -> Array:
+    """The columns of one of unsatfit's sample files, such as "andisol"."""
+    folder = _path("PCSR_MULTIMODAL", "the sample files from github.com/sekika/unsatfit")
+    return pd.read_csv(folder / f"{name}.csv").to_numpy(float).T
 
 
 def conductivities() -> list[tuple[Soil, Array, Array]]:

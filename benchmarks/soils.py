@@ -1,16 +1,22 @@
 """The default fit of measured soils: withheld points beside unsatfit, and every curve whole."""
 
+import json
+import zlib
 from collections.abc import Iterator
 
 import numpy as np
 
 import pcsr
 from benchmarks.common import Record, in_parallel, save_gallery
-from benchmarks.measured import Soil, montana, peer_curves, unsoda
+from benchmarks.make_priors import use
+from benchmarks.measured import Soil, montana, others, peer_curves, unsoda
 from pcsr._display.text import counted
+from pcsr._files import DATA
 from pcsr._types import Array
 
 TENSIOMETER = 1100  # cm
+NUDGE = 0.001  # in water content
+WORST = 20
 _Trial = tuple[str, Soil, Soil]
 
 
@@ -20,10 +26,10 @@ def _trials(soil: Soil) -> Iterator[_Trial]:
     far = soil.head >= 5000
     if wet.sum() >= 7 and far.any():
         yield f"dry_{soil.source}", soil.only(wet), soil.only(far)
-    if soil.source == "unsoda" and len(soil.head) >= 12:
+    if soil.source != "montana" and len(soil.head) >= 12:
         kept = np.arange(1, len(wet) + 1) % 3 > 0
         kept[-1] = True
-        yield "between", soil.only(kept), soil.only(~kept)
+        yield f"between_{soil.source}", soil.only(kept), soil.only(~kept)
     if soil.source == "montana" and wet.any():
         kept = ~wet
         kept[[0, wet.sum() - 1]] = True
@@ -33,14 +39,18 @@ def _trials(soil: Soil) -> Iterator[_Trial]:
 
 
 def _withheld(trial: _Trial) -> Record:
+    """Under priors that never saw the soil's source, and then under some without its site."""
     name, kept, out = trial
 
     def rmse(predicted: Array) -> float:
         return round(float(np.sqrt(np.mean((predicted - out.water) ** 2))), 6)
 
-    fit = kept.fit()
-    record = {"trial": name, "soil": kept.name, "tuned_on": kept.tuned_on}
-    record["ours"] = rmse(fit.curve.water_content(out.head))
+    record = {"trial": name, "soil": kept.name, "site": kept.site, "tuned_on": kept.tuned_on}
+    without = json.loads((DATA / "benchmarks" / "make_priors.json").read_text())["without"]
+    for left_out, part in {"source": kept.source, "site": f"half {kept.half}"}.items():
+        use(without[part])
+        fit = kept.fit()
+        record[f"without its {left_out}"] = rmse(fit.curve.water_content(out.head))
     record["parameters"] = fit.comparison[0].parameter_count
     if name.startswith("dry") and fit.band:
         x = np.log(out.head)
@@ -60,7 +70,12 @@ def _whole(soil: Soil) -> Record:
     except pcsr.SearchError:
         return record | {"outcome": "not proved"}
     above = fit.saturated_water_content - soil.water.max()
+    noise = np.random.default_rng(zlib.crc32(soil.name.encode())).normal(0, NUDGE, len(soil.head))
+    nudged = soil._replace(water=np.abs(soil.water + noise)).fit()
     return record | {
+        "rmse": round(fit.comparison[0].rmse, 5),
+        "same_modes": nudged.modes == fit.modes,
+        "same_form": (nudged.modes, nudged.form) == (fit.modes, fit.form),
         "outcome": "proved" if fit.certificate.proved else "not proved",
         "form": fit.form,
         "parameters": fit.comparison[0].parameter_count,
@@ -70,32 +85,35 @@ def _whole(soil: Soil) -> Record:
     }
 
 
-def _gallery(cores: list[Soil]) -> None:
-    """Every thirteenth core by name, so that none is picked for its looks."""
+def _gallery(soils: list[Soil], name: str) -> None:
     from matplotlib.figure import Figure
 
-    figure = Figure(figsize=(6.4, 13), layout="constrained")
-    head = np.geomspace(1, 1e7, 400)
-    axes = figure.subplots(6, 2, sharex=True)
-    for ax, core in zip(axes.flat, cores[::13], strict=False):
-        fit = core.fit()
+    rows = len(soils) // 2
+    figure = Figure(figsize=(6.4, 1 + 2 * rows), layout="constrained")
+    head = np.geomspace(0.3, 1e7, 400)
+    for ax, soil in zip(figure.subplots(rows, 2, sharex=True).flat, soils, strict=False):
+        fit = soil.fit()
         lower, upper = fit.saturated_water_content * np.array([fit.band.lower, fit.band.upper])
         ax.fill_between(fit.band.suction, lower, upper, color="#5b2a86", alpha=0.2, lw=0)
-        ax.plot(core.head, core.water, "o", color="black", mfc="none", ms=3.5, mew=0.6)
+        at = soil.head.clip(head[0])
+        ax.plot(at, soil.water, "o", color="black", mfc="none", ms=3.5, mew=0.6, clip_on=False)
         ax.plot(head, fit.curve.water_content(head), color="#5b2a86")
         size = f"{fit.comparison[0].parameter_count} parameters"
         size += f", {counted(fit.modes, 'mode')}"
         ax.set(xscale="log", xlim=head[[0, -1]], ylim=(0, None))
-        ax.set_title(f"{core.name}: {size}", fontsize="small", loc="left")
+        ax.set_title(f"{soil.name}: {size}", fontsize="small", loc="left")
     figure.supxlabel("Suction head (cm)")
     figure.supylabel("Volumetric water content")
-    save_gallery(figure, "gallery")
+    save_gallery(figure, name)
 
 
 def run() -> Record:
-    """The four trials, every curve, and a gallery of cores."""
+    """The trials, every curve, and galleries of some cores and of the worst fits."""
     cores = montana()
-    soils = unsoda() + cores
-    _gallery(cores)
+    soils = unsoda() + cores + others()
+    _gallery(cores[::13], "gallery")  # by name, so that none is picked for its looks
+    whole = in_parallel(_whole, soils)
+    worst = np.argsort([-record.get("rmse", 0) for record in whole], kind="stable")[:WORST]
+    _gallery([soils[index] for index in worst], "worst")
     withheld = in_parallel(_withheld, [trial for soil in soils for trial in _trials(soil)])
-    return {"withheld": withheld, "whole": in_parallel(_whole, soils)}
+    return {"withheld": withheld, "whole": whole}

@@ -72,7 +72,7 @@ def _parts() -> Iterator[_Race]:
     form = Form((VAN_GENUCHTEN, VAN_GENUCHTEN), ADSORBED, True)
     for name in NAMES:
         points = points_of(dataset(name).sample(), OVEN_DRY_KPA, None)
-        start = priors.of_numbers(form, points.top_spread)[0].copy()
+        start = priors.of_numbers(form)[:, 0].copy()
         start[HEAD + PLACE :: STRIDE] = points.where(0.2), points.where(0.7)
         compiled = partial(candidates.fitted, form, points, start)
         if found := compiled():

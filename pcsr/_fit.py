@@ -24,7 +24,7 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class Fit(Record):
-    """A discovered equation in mapped space, and everything needed to use and repeat it."""
+    """An equation in mapped space, and everything needed to use and repeat it."""
 
     @property
     def equation(self) -> str:
@@ -91,7 +91,7 @@ def fit(
     source: Sample | FilePath,
     *,
     modes: int | None = None,
-    variant: str = "certified",
+    variant: str | None = None,
     s_min: float | None = None,
     s_res: float | None = None,
     sw_res: float | None = None,
@@ -113,17 +113,17 @@ def fit(
 ) -> Fit:
     """Find a closed-form retention curve for a sample, a file or one of the paper's datasets.
 
-    By default your own soil gets a proved equation of named parts: pore systems and adsorbed
-    water. Its ``modes`` come from the data, and it is dry at oven dryness, unless you give
+    Your own soil gets the *default fit*: a proved sum of known shapes, for pore systems and
+    adsorbed water. Its ``modes`` come from the data, and it is dry at oven dryness, unless you give
     ``modes``, the suction ``s_res`` where drying ends, or the saturation ``sw_res`` left there.
     The same ``seed`` gives the same fit with any number of ``threads``. Ctrl-C returns the best
     found so far.
 
-    The paper's datasets get a search of expression trees, and so does any call that gives
-    ``s_min``, ``operators``, ``constraints`` or ``max_nodes``, or another ``engine`` or
-    ``variant``. A node is one operator, constant or variable of an equation. The paper's variants
-    are "vanilla", a search with no constraints, "physics" and "physics_mode". Unlike "certified",
-    they are not held to a proof.
+    The paper's datasets get *symbolic regression*, a search of expression trees. So does any call
+    that gives a ``variant``, ``s_min``, ``operators``, ``constraints``, ``max_nodes`` or another
+    ``engine``. A node is one operator, constant or variable of an equation. The variant
+    "certified" is held to a proof; with a family, shapes or a wetting branch it changes nothing.
+    The paper's are "vanilla", which has no constraints, "physics" and "physics_mode".
 
     ``shapes`` are the shapes that a pore system may have; by default, ``Shape.standard()``.
 
@@ -150,11 +150,14 @@ def fit(
 def checked(options: dict[str, Any]) -> tuple[pipeline.Request, Settings, pipeline.Flow]:
     """All the options of ``fit`` by name, as the pipeline takes them. No sample is needed."""
     budget = "operators", "max_nodes", "iterations", "guard", "seed", "threads"
-    settings = settings_for(options["variant"], **{name: options[name] for name in budget})
+    variant = "certified" if options["variant"] is None else options["variant"]
+    settings = settings_for(variant, **{name: options[name] for name in budget})
     constraints, modes = checked_constraints(options["constraints"] or (), options["modes"])
-    plain = "variant", "engine", "s_min", "s_res", "sw_res", "progress"
+    plain = "engine", "s_min", "s_res", "sw_res", "progress"
     request = pipeline.Request(
         **{name: options[name] for name in plain},
+        variant=variant,
+        variant_given=options["variant"] is not None,
         modes=modes,
         constraints=constraints,
         operators_given=options["operators"] is not None,

@@ -8,7 +8,7 @@ from pcsr._cli import _options
 BUDGET = {"iterations": "100", "seed": "0", "threads": "all; a batch shares them out"}
 _SEARCH = {
     "modes": "from the data",
-    "variant": "certified",
+    "variant": "none: your soil gets the default fit, a sum of known shapes",
     "s_min": "from the data",
     "s_res": "oven dryness",
     "sw_res": "from the data",

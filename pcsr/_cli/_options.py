@@ -17,8 +17,8 @@ _OPTIONS = {
     "modes": ("N", "the number of pore-size modes"),
     "variant": (
         "NAME",
-        "the kind of search: certified, or the paper's vanilla (no constraints), physics or "
-        "physics_mode",
+        "symbolic regression, which searches trees: certified, or the paper's vanilla (no "
+        "constraints), physics or physics_mode",
     ),
     "s_min": ("X", "the suction where drying starts, in the file's unit"),
     "s_res": ("X", "the suction where drying ends, in the file's unit"),

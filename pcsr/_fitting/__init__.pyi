@@ -2,7 +2,6 @@ from . import bootstrap as bootstrap, comparison as comparison, pipeline as pipe
 from .branches import order as order
 from .choices import check_choices as check_choices
 from .comparison import (
-    DISCOVERED as DISCOVERED,
     rival as rival,
     standard_models as standard_models,
     water_scale as water_scale,
@@ -14,4 +13,5 @@ from .record import (
     Conductivity as Conductivity,
     ModelScore as ModelScore,
     Record as Record,
+    RunnerUp as RunnerUp,
 )

@@ -163,6 +163,6 @@ def _proved(drying: Record, sample: Sample, shifts: list[Shift]) -> Record | Non
         return half, np.minimum(half, room).clip(0)
 
     saturated = drying.saturated_water_content
-    own = named.band_around(proof, distances, len(shifts))
+    own = named.band_around(proof, distances, len(shifts), m.s_res)
     found = named.Found(written, proof, saturated, own)
     return of_named(replace(sample, saturated=saturated), found, drying.settings)

@@ -1,4 +1,4 @@
-"""The discovered equation beside the standard models, on the same points and the same terms."""
+"""The equation beside the standard models, on the same points and the same terms."""
 
 import math
 from collections.abc import Sequence
@@ -13,6 +13,7 @@ from pcsr._methods.trees import tree_of
 from pcsr._soil import SINGLE, Baseline, Sample, baselines, pdi
 
 DISCOVERED = "Discovered equation"
+"""The stored name of the equation's own score, whichever method found it."""
 AICC_MARGIN = 2.0
 """Models whose AICc differ by no more than this are equally well supported."""
 RMSE_MARGIN = 1.05
@@ -26,7 +27,7 @@ CAVEAT = (
 
 
 def compare(fit: Record) -> tuple[ModelScore, ...]:
-    """The discovered equation's score, then each standard model's. It needs ``fit.sample``."""
+    """The equation's score, then each standard model's. It needs ``fit.sample``."""
     sample = _sample(fit)
     error = water_scale(fit) * fit.curve.saturation(sample.suction) - sample.water
     rmse = math.sqrt(np.average(error**2, weights=sample.weights))
@@ -92,9 +93,9 @@ def verdict(scores: Sequence[ModelScore]) -> str:
     if ours.aicc is None or best.aicc is None:
         whose = f"the equation's {ours.parameter_count} parameters" if ours.aicc is None else "them"
         first = (
-            f"By RMSE, {_subject(close)} as good as the discovered equation or better."
+            f"By RMSE, {_subject(close)} as good as the equation or better."
             if close
-            else "The discovered equation is closer to the points than every standard model."
+            else "The equation is closer to the points than every standard model."
         )
         return (
             f"{first} There are too few points to give an AICc for {whose}, so a closer fit may "
@@ -104,17 +105,13 @@ def verdict(scores: Sequence[ModelScore]) -> str:
     lead = best.aicc - ours.aicc
     equals = [s for s in others if s.aicc is not None and s.aicc <= ours.aicc + AICC_MARGIN]
     if lead < -AICC_MARGIN:
-        sentences = [
-            f"By AICc, {best.name} is better than the discovered equation, by {-lead:.1f}."
-        ]
+        sentences = [f"By AICc, {best.name} is better than the equation, by {-lead:.1f}."]
         if rest := [s for s in equals if s is not best]:
             sentences.append(f"Also, {_subject(rest)} as good or better.")
     elif equals:
-        sentences = [f"By AICc, {_subject(equals)} as good as the discovered equation."]
+        sentences = [f"By AICc, {_subject(equals)} as good as the equation."]
     else:
-        sentences = [
-            f"By AICc, the discovered equation is the best, {lead:.1f} ahead of {best.name}."
-        ]
+        sentences = [f"By AICc, the equation is the best, {lead:.1f} ahead of {best.name}."]
     if equals and not close:  # Only fewer parameters can then have made up for the error.
         sentences.append("The equation is closer to the points, but has more parameters.")
     if rest := [s for s in close if s not in equals]:

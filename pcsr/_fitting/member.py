@@ -47,4 +47,10 @@ def find(sample: Sample, family: FamilyRecord) -> Found:
         notes.insert(0, f"The points do not determine {' or '.join(vague)}.")
     if sample.unit is None:
         notes.append(_TAKEN_AS_CM)
-    return Found(written, proof, saturated, band_around(proof, distances, 1), tuple(notes))
+    return Found(
+        written,
+        proof,
+        saturated,
+        band_around(proof, distances, 1, sample.suction[-1]),
+        tuple(notes),
+    )

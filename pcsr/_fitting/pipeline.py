@@ -24,6 +24,10 @@ from pcsr.mapping import Mapping
 
 _WITHOUT_WAVES = ("+", "*", "exp", "log")
 _NO_FORM = "No equation of named parts could be proved, so this one comes from a search of trees."
+_DISCOUNTED = (
+    "The reading(s) at a suction of {} lie far from the curve that the others follow. They are "
+    "discounted, and have a cross on the plot."
+)
 _FAMILY_ALONE = (
     "a family fixes the form and its ends, so it cannot go with modes, a mapping, operators, "
     "constraints, max_nodes, or another variant or engine"
@@ -49,6 +53,7 @@ class Request:
     s_res: float | None
     sw_res: float | None
     constraints: Sequence[_Constraint]
+    variant_given: bool
     operators_given: bool
     max_nodes_given: bool
     progress: bool
@@ -118,7 +123,8 @@ def fit(
             "a wetting branch needs the default search or a family, so it cannot go with s_min, "
             "operators, constraints, max_nodes, or another variant or engine"
         )
-    catalogued = {} if wetting or request.family or request.shapes else catalogued
+    only_named = wetting or request.family or request.shapes
+    catalogued = {} if only_named else catalogued
     if not catalogued:
         new = [doubt for doubt in doubts(sample) if doubt not in sample.notes]
         sample = replace(sample, notes=(*sample.notes, *new)) if new else sample
@@ -127,7 +133,7 @@ def fit(
         equation = _named(points, request, settings)
         return _record(sample, equation, request, settings) if equation else None
 
-    if catalogued or request.needs_trees:
+    if catalogued or request.needs_trees or (request.variant_given and not only_named):
         found = _trees(sample, catalogued, request, settings)
     else:
         found = shaped_by(sample) or _trees(sample, {}, request, settings, _NO_FORM)
@@ -194,6 +200,11 @@ def _trees(
 def _record(sample: Sample, found: named.Found, request: Request, settings: Settings) -> Record:
     notes = cautions(sample, found.proof.mapping, full_water(sample.quantity, found.saturated))
     notes += found.notes
+    # A fit of two branches also draws on points that are not the sample's.
+    strays = tuple(point for point in found.discounted if point[0] in sample.suction)
+    if strays:
+        places = ", ".join(f"{suction:g}" for suction, _ in strays)
+        notes += (_DISCOUNTED.format(f"{places} {sample.unit or ''}".rstrip()),)
     chosen = []
     if found.saturated != sample.saturated:
         chosen.append(f"saturated water content = {found.saturated:g}")
@@ -211,7 +222,7 @@ def _record(sample: Sample, found: named.Found, request: Request, settings: Sett
         "iterations": settings.iterations,
         "seed": settings.seed,
     }
-    return of_named(sample, replace(found, notes=notes), recorded)
+    return of_named(sample, replace(found, notes=notes, discounted=strays), recorded)
 
 
 def _resolve(source: Sample | FilePath) -> tuple[Sample, dict]:

@@ -65,6 +65,18 @@ class Alternative:
 
 
 @dataclass(frozen=True)
+class RunnerUp:
+    """The best form with the next most probable count of modes."""
+
+    form: str
+    modes: Count
+    deciding_suction: Positive
+    """Where one more measurement would best tell it from the fit."""
+    saturation: tuple[float, ...]
+    """At suctions that are even in their logarithm, from one end of the mapping to the other."""
+
+
+@dataclass(frozen=True)
 class Conductivity:
     """The equation for measured conductivities. ``Curve.conductivity`` evaluates it."""
 
@@ -95,7 +107,7 @@ class Conductivity:
 
 @dataclass(frozen=True)
 class Record:
-    """A discovered equation in mapped space, and everything needed to use and repeat it."""
+    """An equation in mapped space, and everything needed to use and repeat it."""
 
     expression: str
     complexity: int
@@ -131,6 +143,11 @@ class Record:
     """The wetting branch as a fit of its own, if there is one. This is then the drying branch."""
     order: Claim | None = None
     """The verdict on whether the wetting curve stays below the drying one."""
+    mode_probabilities: dict[int, float] = field(default_factory=dict)
+    """The probability of each count of modes. Only the default fit weighs them."""
+    _runner_up: RunnerUp | None = None
+    _discounted: tuple[tuple[float, float], ...] = field(default=(), compare=False)
+    """The suction and water of each stray point. Like the sample, they are never saved."""
 
     @property
     def short(self) -> str | None:

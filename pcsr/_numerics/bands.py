@@ -39,7 +39,7 @@ def deviation(slopes: Array, covariance: Array) -> Array:
 def probabilities(scores: Iterable[float], least: float = 0.0) -> Array:
     """From logarithms of odds. Those with no more than ``least`` of the first's odds get none."""
     logs = np.array(list(scores))
-    odds = np.exp(logs - logs[0])
+    odds = np.exp(logs - logs[:1])
     odds[odds <= least] = 0
     return odds / odds.sum()
 
@@ -57,3 +57,16 @@ def half_width(centre: Array, guesses: Iterable[Guess], allowance: Array) -> Arr
 def envelope(lower: Array, upper: Array) -> tuple[Array, Array]:
     """The true curve never rises, so each limit also holds for all that is wetter, or drier."""
     return np.maximum.accumulate(lower[::-1])[::-1], np.minimum.accumulate(upper)
+
+
+def smoothed(beyond: Array, centre: Array, below: Array, above: Array) -> tuple[Array, Array]:
+    """The limits, with their corners rounded off where ``beyond``, a log suction, is above 0.
+
+    Each is a moving average, whose width grows slowly enough that it too never rises.
+    """
+    lower, upper = envelope((centre - below).clip(0), centre + above)
+    width = np.tanh(beyond.clip(1e-9) / 3)[:, None]
+    window = np.exp(-0.5 * ((beyond - beyond[:, None]) / width) ** 2)
+    window /= window.sum(axis=1, keepdims=True)
+    share = window @ (lower / centre.clip(1e-9))
+    return centre * share.clip(0, 1), np.maximum(window @ upper, centre)

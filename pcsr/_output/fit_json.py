@@ -12,7 +12,7 @@ from msgspec import Meta
 
 from pcsr._algebra import parse
 from pcsr._errors import InputError
-from pcsr._fitting import Alternative, Band, Conductivity, ModelScore, Record, order
+from pcsr._fitting import Alternative, Band, Conductivity, ModelScore, Record, RunnerUp, order
 from pcsr._methods import Parameter, Written
 from pcsr._methods.families import Word, member
 from pcsr._methods.hysteresis import writing as hysteresis
@@ -125,6 +125,11 @@ class _Shift(Schema):
             raise InputError(f"power must be one of {hysteresis.POWERS}")
 
 
+class _Odds(Schema):
+    modes: Count
+    probability: Annotated[float, Meta(ge=0, le=1)]
+
+
 class _Flow(Schema):
     k_s: Size
     k_s_origin: Annotated[str, one_of(("given", "measured", "estimated"))]
@@ -169,6 +174,8 @@ class _Fit(_Equation, kw_only=True):
     shift: _Shift | None = None
     parameters: tuple[Parameter, ...] = ()
     alternatives: tuple[Alternative, ...] | None = None
+    mode_probabilities: tuple[_Odds, ...] = ()
+    runner_up: RunnerUp | None = None
     conductivity: _Flow | None = None
     wetting: "_Fit | None" = None
 
@@ -257,10 +264,13 @@ def _flow(flow: Conductivity) -> dict[str, Any]:
 
 
 def _named(fit: Record, written: Written) -> dict[str, Any]:
+    odds = [{"modes": n, "probability": p} for n, p in fit.mode_probabilities.items()]
     return written.stored | {
         "equation": written.python(),
         "parameters": list(written.parameters),
         "alternatives": list(fit.alternatives),
+        **({"mode_probabilities": odds} if odds else {}),
+        **({"runner_up": fit._runner_up} if fit._runner_up else {}),
     }
 
 
@@ -298,6 +308,7 @@ def _fit(stored: _Fit, drying: Record | None = None) -> Record:
         history=_history(stored.history),
         conductivity=flow and flow.as_a(Conductivity, _bends=flow.as_a(Bends)),
         alternatives=(),
+        mode_probabilities={},
         wetting=None,
     )
     _ = fit.curve  # Checks the unit, the quantity and the saturated water content.
@@ -316,7 +327,9 @@ def _fit(stored: _Fit, drying: Record | None = None) -> Record:
         return fit
     if not written:
         return replace(fit, notes=(*fit.notes, _PARTS_EDITED))
-    return replace(fit, alternatives=stored.alternatives, _written=written)
+    odds = {each.modes: each.probability for each in stored.mode_probabilities}
+    fit = replace(fit, alternatives=stored.alternatives, mode_probabilities=odds)
+    return replace(fit, _written=written, _runner_up=stored.runner_up)
 
 
 def _agreeing(write: Callable[[], Written], fit: Record) -> Written | None:

@@ -67,7 +67,7 @@ def page(fit: Record, image: bytes, details: bytes = b"", frame: Callable[..., s
 
 def _figure(fit: Record, image: bytes) -> str:
     alt = f"{QUANTITIES[fit.quantity]} against suction on a logarithmic axis"
-    caption = "The discovered curve, thin and dashed on shading where it extrapolates."
+    caption = "The curve, thin and dashed on shading where it extrapolates."
     if fit.sample is None:
         caption += " The measured points are not kept in a saved fit."
     elif len(fit.comparison) > 1:

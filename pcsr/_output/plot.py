@@ -7,13 +7,28 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from pcsr._display import CURVE, DASHED, DATA, SIZE, STANDARD, WETTING, drawing, image, label
-from pcsr._fitting import DISCOVERED, Band, Record, rival, standard_models, water_scale
+from pcsr._display import (
+    CURVE,
+    DASHED,
+    DATA,
+    SIZE,
+    STANDARD,
+    WETTING,
+    counted,
+    drawing,
+    image,
+    label,
+)
+from pcsr._fitting import Band, Record, rival, standard_models, water_scale
 from pcsr._methods.conductivity import standard
+from pcsr._output import report
 from pcsr._soil import KPA_MICRONS, KPA_PER, QUANTITIES
 from pcsr._types import Array, Interval
 
 _BAND: dict[str, Any] = {"color": CURVE["color"], "alpha": 0.22, "lw": 0}
+_CROSS: dict[str, Any] = {"marker": "x", "markersize": 9, "color": "#c1121f", "clip_on": False}
+_SECOND: dict[str, Any] = {"color": "#d97706", "linewidth": 1.5}
+_NEXT: dict[str, Any] = {"linestyle": "-.", "linewidth": 0.9}
 
 
 def draw(fit: Record, ax: Axes | None = None) -> Axes:
@@ -27,9 +42,18 @@ def draw(fit: Record, ax: Axes | None = None) -> Axes:
     if sample := fit.sample:
         drawing.points(ax, sample.suction, sample.water, suction[0])
         top = max(top, sample.water.max())
-    name = "Drying" if fit.wetting else DISCOVERED
+    if fit._discounted:
+        at, water = np.transpose(fit._discounted)
+        ax.plot(at.clip(suction[0]), water, label="Discounted", **DATA | _CROSS)
+    name = report.method(fit).name + (", drying" if fit.wetting else "")
     _curve(fit, ax, suction, name, CURVE, _BAND | {"label": "95% band"})
     _shade(ax, suction, fit.measured_range)
+    if second := fit._runner_up:
+        grid = np.geomspace(fit.mapping.s_min, fit.mapping.s_res, len(second.saturation))
+        chance = fit.mode_probabilities.get(second.modes, 0)
+        name = f"With {counted(second.modes, 'mode')} (probability {chance:.2f})"
+        ax.plot(grid, water_scale(fit) * np.array(second.saturation), label=name, **_SECOND)
+        ax.axvline(second.deciding_suction, label="Best next measurement", **_SECOND | _NEXT)
     if fit.wetting:
         style = CURVE | {"color": WETTING, "linewidth": 1.8}
         _curve(fit.wetting, ax, suction, "Wetting", style, _BAND | {"color": WETTING})
@@ -63,7 +87,7 @@ def _whole(fit: Record, figure: Figure) -> None:
         at, measured = flow._points
         ax.plot(at.clip(suction[0]), measured, label="Measured", clip_on=False, **DATA)
         seen.extend(measured)
-    k = _line(ax, suction, fit.curve.conductivity(suction), flow.measured_range, DISCOVERED)
+    k = _line(ax, suction, fit.curve.conductivity(suction), flow.measured_range, "Equation")
     ax.fill_between(flow.band.suction, flow.band.lower, flow.band.upper, label="95% band", **_BAND)
     _shade(ax, suction, flow.measured_range)
     if flow._points and flow.comparison[1:]:

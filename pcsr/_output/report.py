@@ -50,24 +50,39 @@ _TERMINAL = Medium(
 class _Method(NamedTuple):
     """What is said of one way to an equation."""
 
+    name: str
+    what: str
     form: str = ""
     """What its band draws on, unless that is a bootstrap."""
     advice: str = "Check any modes or mapping that you gave."
     trade: str = ""
 
 
+_TREES = _Method(
+    "Symbolic regression",
+    "It comes from symbolic regression, the paper's search of expression trees.",
+)
 _METHODS = {
     "parts": _Method(
+        "Default fit (known shapes)",
+        "This is the default fit: a sum of known shapes, and not the paper's symbolic regression, "
+        "which --variant certified runs.",
         "probable form",
         trade=" The standard models minimise this RMSE. The equation gives some of it up, to "
-        "discount stray and crowded points and to keep a believable dry end.",
+        "discount stray and crowded points.",
     ),
-    "family": _Method("form", "This soil may not belong to the family: try a fit without it."),
+    "family": _Method(
+        "Family's equation",
+        "Its form is a family's, which symbolic regression found on other soils.",
+        "form",
+        "This soil may not belong to the family: try a fit without it.",
+    ),
 }
 
 
-def _method(fit: Record) -> _Method:
-    return _METHODS.get(str(fit.settings.get("search")), _Method())
+def method(fit: Record) -> _Method:
+    """The way that led to this equation."""
+    return _METHODS.get(str(fit.settings.get("search")), _TREES)
 
 
 def summary(fit: Record) -> str:
@@ -80,6 +95,7 @@ def sections(fit: Record, out: Medium) -> dict[str, list[str]]:
     return {
         "Equation": out.code(formulas(fit)) + out.paragraphs([_formula_key(fit)]),
         "Parameters": _parameters(fit, out),
+        "Modes": out.paragraphs(_modes(fit)),
         "Proof": out.paragraphs([_proof_status(fit)]) + out.claims(fit.certificate.claims),
         "Notes": out.bullets(fit.notes),
         "Comparison": _compared(fit, out),
@@ -97,6 +113,7 @@ def overview(fit: Record) -> str:
         name = f"the standard model of {fit.form}" if written.standard else fit.form
         text = f"{name}, with {counted(written.parameter_count, 'parameter')}"
     text += f" and {counted(fit.modes, 'mode')}, fitted to {counted(fit.point_count, 'point')}."
+    text += f" {method(fit).what}"
     if fit.settings.get("variant") == "vanilla":
         text += " The search was vanilla: it had no constraints."
     if fit.wetting:
@@ -133,6 +150,26 @@ def _formula_key(fit: Record) -> str:
     if fit.saturated_water_content is not None:
         text += f" Water content is by {'mass' if fit.quantity == 'gravimetric' else 'volume'}."
     return text
+
+
+def odds(fit: Record) -> str:
+    """The probability of each count of modes that has any to speak of."""
+    return ", ".join(
+        f"{probability:.2f} for {counted(count, 'mode')}"
+        for count, probability in fit.mode_probabilities.items()
+        if probability >= 0.005 or count == fit.modes
+    )
+
+
+def _modes(fit: Record) -> list[str]:
+    said = [f"Over all the forms tried, the probability is {odds(fit)}."]
+    if other := fit._runner_up:
+        said.append(
+            f"The points leave this open. The plot also draws {other.form}, with "
+            f"{counted(other.modes, 'mode')}; --modes {other.modes} fits that count. One more "
+            f"measurement would best decide at about {_suction(fit, other.deciding_suction)}."
+        )
+    return said if fit.mode_probabilities else []
 
 
 def _proof_status(fit: Record) -> str:
@@ -189,7 +226,11 @@ def _conductivity(fit: Record, out: Medium) -> list[str]:
         "RMSE is in log10 K. The standard models take their other parameters from their "
         "retention fits.",
     ]
-    return out.code([flow.equation]) + out.paragraphs(said) + out.numbers(_scores(flow))
+    return (
+        out.code([flow.equation])
+        + out.paragraphs(said)
+        + out.numbers(_scores(flow, "This equation"))
+    )
 
 
 def _wetting(fit: Record, out: Medium) -> list[str]:
@@ -211,13 +252,13 @@ def _wetting(fit: Record, out: Medium) -> list[str]:
     return out.code(formulas(other)) + _parameters(other, out) + out.paragraphs(said) + claims
 
 
-def _scores(fit: Record | Conductivity) -> list[tuple[str, ...]]:
+def _scores(fit: Record | Conductivity, ours: str) -> list[tuple[str, ...]]:
     """The comparison as a table, headings first."""
     return [
         ("Model", "Parameters", "RMSE", "AICc"),
         *(
             (
-                score.name,
+                ours if score is fit.comparison[0] else score.name,
                 str(score.parameter_count),
                 f"{score.rmse:#.3g}",
                 "n/a" if score.aicc is None else f"{score.aicc:.1f}",
@@ -238,7 +279,7 @@ def verdict(fit: Record) -> str:
         return text
     return (
         f"Warning: the equation follows the points poorly, with an RMSE of {ours.rmse:.2g} against "
-        f"{closest.rmse:.2g} for {closest.name}. {_method(fit).advice} {text}"
+        f"{closest.rmse:.2g} for {closest.name}. {method(fit).advice} {text}"
     )
 
 
@@ -288,7 +329,7 @@ def _uncertainty(fit: Record) -> list[str]:
         return [*paragraphs, f"There is no bootstrap band: {reason}."]
     widest = max(high - low for low, high in zip(fit.band.lower, fit.band.upper, strict=True))
     width = f"{widest * comparison.water_scale(fit):.2g} wide in {QUANTITIES[fit.quantity].lower()}"
-    if form := _method(fit).form:
+    if form := method(fit).form:
         return [
             *paragraphs,
             f"The {fit.band.level:.0%} band is at most {width}. It draws on "
@@ -304,8 +345,8 @@ def _uncertainty(fit: Record) -> list[str]:
 def _compared(fit: Record, out: Medium) -> list[str]:
     if len(fit.comparison) < 2:
         return []
-    key = f"RMSE is in {QUANTITIES[fit.quantity].lower()}. {comparison.CAVEAT}{_method(fit).trade}"
-    return out.numbers(_scores(fit)) + out.compared(verdict(fit), key)
+    key = f"RMSE is in {QUANTITIES[fit.quantity].lower()}. {comparison.CAVEAT}{method(fit).trade}"
+    return out.numbers(_scores(fit, method(fit).name)) + out.compared(verdict(fit), key)
 
 
 def _suction(fit: Record, value: float) -> str:

@@ -54,14 +54,14 @@ def test_a_saved_fit_cannot_be_compared_again():
 @pytest.mark.parametrize(
     ("ours", "a", "b", "expected"),
     [
-        (-50, (2, -47.9), (3, -9), "the discovered equation is the best, 2.1 ahead of A."),
-        (-50, (1, -48), (1, -52), "By AICc, A and B are as good as the discovered equation."),
-        (-50, (1, -49), (1, -60), "B is better than the discovered equation, by 10.0. Also, A is"),
+        (-50, (2, -47.9), (3, -9), "the equation is the best, 2.1 ahead of A."),
+        (-50, (1, -48), (1, -52), "By AICc, A and B are as good as the equation."),
+        (-50, (1, -49), (1, -60), "B is better than the equation, by 10.0. Also, A is"),
         (-50, (2, -60), (3, -9), "by 10.0. The equation is closer to the points, but has more"),
         (-50, (2, -9), (1.04, -40), "ahead of B. By RMSE, B is as good or better."),
         (-50, (2, -9), (0.5, None), "B is as good or better. There are too few points to give"),
         (None, (2, -9), (3, -5), "closer to the points than every standard model. There are too"),
-        (None, (0.9, None), (3, None), "By RMSE, A is as good as the discovered equation"),
+        (None, (0.9, None), (3, None), "By RMSE, A is as good as the equation"),
     ],
 )
 def test_the_verdict(ours, a, b, expected):

@@ -72,23 +72,17 @@ def test_modes_and_ends_come_from_the_data(scales):
     choices = choose(sample(scales))
     assert choices.modes == len(scales)
     assert choices.saturated == pytest.approx(0.45, abs=0.004)
-    assert choices.mapping.sw_res == pytest.approx(0.1, abs=0.04)
+    # The third step ends where the points do, so they cannot show a plateau after it.
+    assert choices.mapping.sw_res == pytest.approx(0.1 if len(scales) < 3 else 0, abs=0.04)
     assert f"modes = {len(scales)}" in choices.notes[-1]
 
 
 @pytest.mark.measured
 @pytest.mark.parametrize("name", NAMES)
 def test_the_chosen_modes_are_the_papers(name):
-    soil, modes = dataset(name).sample(), dataset(name).modes
-    if name in ("bimodal_b", "bimodal_c"):
-        # The second mode of one is no more probable than a long tail, and that of the other peaks
-        # beyond the points. They have to be asked for.
-        asked, free = pcsr.fit(soil, modes=modes), pcsr.fit(soil)
-        assert (asked.modes, free.modes) == (2, 1)
-        assert asked.form is not None
-        assert asked.comparison[0].rmse < 1.2 * free.comparison[0].rmse
-    else:
-        assert choose(soil).modes == modes
+    found, modes = pcsr.fit(dataset(name).sample()), dataset(name).modes
+    assert found.modes == modes
+    assert found.mode_probabilities[modes] > 0.5
 
 
 def test_the_saturated_water_content_may_lie_above_the_wettest_point():

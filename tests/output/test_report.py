@@ -51,7 +51,7 @@ def test_the_summary_says_what_was_found():
         "19 nodes (operators, constants and variables) and 2 modes, fitted to 20 points",
         "proved has exactly 2 modes",
         "- chose two modes",
-        "Discovered equation 7 0.00200",
+        "Symbolic regression 7 0.00200",
         "By AICc",
         f"Field capacity (33 kPa) {0.45 * saturation(33):.3f} Wilting",
         f"Wilting point (1500 kPa) {0.45 * saturation(1500):.3f} (extrapolated)",
@@ -96,7 +96,7 @@ def test_the_plot_shows_the_points_the_curve_and_where_it_extrapolates():
     lines = {line.get_label(): line.get_data() for line in ax.lines}
     np.testing.assert_array_equal(lines["Measured"][1], fit.sample.water[1:])
     np.testing.assert_array_equal(lines["Measured at zero suction"][1], fit.sample.water[:1])
-    x, y = lines["Discovered equation"]
+    x, y = lines["Symbolic regression"]
     np.testing.assert_allclose(y, 0.45 * saturation(x), atol=1e-14)
     assert (x[0], x[-1]) == (0.1, 1000)
     spans = [(patch.get_x(), patch.get_x() + patch.get_width()) for patch in ax.patches]
@@ -112,7 +112,7 @@ def test_a_loaded_fit_is_plotted_without_points():
 
     ax = pcsr.load(Path(__file__).parents[1] / "fixtures" / "fit_format_1.json").plot()
     pyplot.close(ax.figure)
-    labels = ["Discovered equation", "Extrapolated (shaded)", "95% band"]
+    labels = ["Symbolic regression", "Extrapolated (shaded)", "95% band"]
     assert ax.get_legend_handles_labels()[1] == labels
 
 

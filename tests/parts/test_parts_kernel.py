@@ -9,13 +9,14 @@ import numpy as np
 import pytest
 from scipy.integrate import trapezoid
 from scipy.special import stdtrit
+from scipy.stats import t as student
 
 import pcsr
 from pcsr._methods.parts import kernel, naming, uncertainty
 from pcsr._methods.parts.candidates import fitted
 from pcsr._methods.parts.forms import ADSORBED, ADSORBED_LATE, OVEN_DRY, RESIDUAL, Form
 from pcsr._methods.parts.points import points_of
-from pcsr._methods.parts.priors import DEGREES, SCATTER, SCATTER_SPREAD
+from pcsr._methods.parts.priors import DEGREES
 from pcsr._methods.parts.writing import written
 from pcsr._numerics import bands
 
@@ -82,35 +83,28 @@ def test_pore_systems_at_one_place_have_the_band_of_those_just_apart(tail, gap):
     assert half_band(gap) == pytest.approx(half_band(1e-3), rel=0.02)
 
 
-def test_the_evidence_is_near_the_integral_that_it_approximates():
-    """One free number, the top, under a normal prior; the scatter is held at the fit's."""
+@pytest.mark.parametrize("noise", [0.001, 0.01, 0.03])
+def test_the_evidence_is_near_the_integral_that_it_approximates(noise):
+    """One free number, the top, and the scatter: a double integral of SciPy's densities."""
     x, vector = np.log(HEAD), np.log([1, 0.25, 1, 50, 1, 1])
     shape = kernel.curve(model([0], RESIDUAL), vector, x)
-    y = 1.1 * shape + np.random.default_rng(0).normal(0, 0.01, len(x))
+    y = 1.1 * shape + np.random.default_rng(0).normal(0, noise, len(x))
     ones = np.ones(len(x))
-    task = kernel.Task(
-        np.append(x, 0),
-        y,
-        ones,
-        ones,
-        np.zeros((1, 1)),
-        np.array([0]),
-        np.zeros(1),
-        np.array([25.0]),
-    )
-    evidence, variance, spare, _ = kernel.fit(model([0], RESIDUAL), task, vector, 1e-3)
+    measured = np.append(x, 0), np.append(y, 0), np.append(ones, 0)  # The dry end has no weight.
+    prior = np.array([[0, 0.2], [-5, 1]])
+    task = kernel.Task(*measured, ones[:, None], 0 * ones, 1.0, np.array([0]), prior)
+    evidence, found = kernel.fit(model([0], RESIDUAL), task, vector, np.array([-3.5]))
 
-    top = np.linspace(0, 0.2, 4001)
-    errors = np.exp(top)[:, None] * shape - y
-    likelihood = np.prod((1 + errors**2 / (DEGREES * variance)) ** (-(DEGREES + 1) / 2), axis=1)
-    prior = np.exp(-25 * top**2 / 2) * 5 / np.sqrt(2 * np.pi)
-    surprise = np.log(variance**0.5 / SCATTER) / SCATTER_SPREAD
-    exact = (
-        np.log(trapezoid(likelihood * prior, top)) - len(x) * np.log(variance) / 2 - surprise**2 / 2
-    )
-    assert evidence == pytest.approx(exact, abs=0.3)
-    assert vector[0] == pytest.approx(top[np.argmax(likelihood * prior)], abs=5e-4)
-    assert spare == pytest.approx(len(x) - 1, abs=0.01)
+    top, scatter = np.linspace(0.03, 0.16, 800), np.linspace(-9, -2, 100)
+    errors = np.exp(top)[:, None, None] * shape - y
+    density = student.pdf(errors, DEGREES, scale=np.exp(scatter)[:, None]).prod(axis=2)
+    density *= np.outer(student.pdf(top, DEGREES, 0, 0.2), student.pdf(scatter, DEGREES, -5, 1))
+    left_out = len(x) * student.logpdf(0, DEGREES)  # the same for every form
+    exact = np.log(trapezoid(trapezoid(density, scatter), top)) - left_out
+    assert evidence == pytest.approx(exact, abs=0.4)
+    assert vector[0] == pytest.approx(top[density.sum(axis=1).argmax()], abs=noise / 10)
+    assert found.noise[0] == pytest.approx(scatter[density.sum(axis=0).argmax()], abs=0.1)
+    assert found.spare.sum() == pytest.approx(len(x) - 1, abs=0.01)
 
 
 @pytest.mark.parametrize("degrees", [1, 1.3, 1.78, 2, 7.5, 41, 200, 1e6])

@@ -25,6 +25,7 @@ COLUMNS = (
     *("k_s", "k_s_origin", "k_s_lower", "k_s_upper", "conductivity_unit", "conductivity_points"),
     *("conductivity_rmse", "conductivity_equation"),
     *("wetting_points", "wetting_rmse", "trapped_air"),
+    *("mode_probability", "mode_probabilities"),
 )
 
 

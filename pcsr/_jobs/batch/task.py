@@ -15,7 +15,7 @@ from pcsr._errors import InputError, SearchError
 from pcsr._fit import Fit
 from pcsr._fitting import check_choices, rival
 from pcsr._methods import ENGINES
-from pcsr._output import family_json
+from pcsr._output import family_json, report
 from pcsr._soil import KPA_PER, Sample
 from pcsr._version import __version__
 
@@ -73,6 +73,8 @@ def decisive_options(given: dict[str, Any]) -> tuple[dict[str, Any], dict[str, A
         raise InputError(f"--engine cannot be {request.engine}")
     sent = {k: value for k, value in given.items() if k != "threads" and value != defaults[k]}
     recorded = sent.copy()
+    if request.variant == "certified" and (request.needs_trees or request.family or request.shapes):
+        recorded.pop("variant", None)  # It makes no difference here.
     if family := request.family:  # It is known by its content, and sent to the workers whole.
         sent["family"] = family
         recorded["family"] = hashlib.sha256(family_json.dumps(family).encode()).hexdigest()[:16]
@@ -108,6 +110,8 @@ def derived_figures(fit: Fit) -> dict[str, Any]:
     figures: dict[str, Any] = {
         "form": fit.form,
         "parameter_count": fit.comparison[0].parameter_count,
+        "mode_probability": fit.mode_probabilities.get(fit.modes),
+        "mode_probabilities": report.odds(fit),
     }
     if fit.certificate.proved:
         with suppress(InputError):

@@ -29,7 +29,7 @@ from pcsr._methods.parts.forms import (
     Form,
     sharpness,
 )
-from pcsr._methods.parts.priors import DEGREES, LEAST_SCATTER, SCATTER, SCATTER_SPREAD
+from pcsr._methods.parts.priors import DEGREES
 from pcsr._numerics import address, call, digest, entry_points, inner, native
 from pcsr._soil import Shape
 from pcsr._types import Array
@@ -37,6 +37,9 @@ from pcsr._types import Array
 _STEP = 1e-6  # for derivatives by differences
 _ITERATIONS = 50
 _TRIALS = 8
+_SETTLED = 0.01
+_NOISE_STEP = 0.4
+_INFORMATION = 2 * DEGREES / (DEGREES + 3)  # Fisher's, on the log scale of Student's t
 
 
 class Model(NamedTuple):
@@ -70,33 +73,39 @@ def _addresses(shape: Shape) -> list[int]:
 
 
 class Task(NamedTuple):
-    """What to fit. The curve is evaluated at ``x``: the points, and then places for the ``rows``.
-
-    Each row, times the curve at those places, is a residual. The first is expected to be near 0,
-    and the others not to be positive. ``mean`` and ``precision`` are the prior of the ``free``
-    numbers.
-    """
+    """What to fit. The last point is not measured: it is what is expected of the dry end."""
 
     x: Array
     y: Array
     weights: Array
-    variances: Array
-    rows: Array
+    traits: Array
+    """A row for each measured point. Times the numbers of the noise, it gives the log scatter."""
+    least: Array
+    """The scatter that each point has besides."""
+    dry_variance: float
     free: Any
-    mean: Array
-    precision: Array
+    prior: Array
+    """The centre and scale of each ``free`` number, and then of each number of the noise."""
+
+
+class Posterior(NamedTuple):
+    """What a fit learns, beside the form's numbers."""
+
+    noise: Array
+    spare: Array
+    """The degrees of freedom that are left of each point."""
+    covariance: Array
+    """That of the free numbers."""
+    noise_covariance: Array
 
 
 @inner
 def _curve(model: Model, p: Array, x: Array, out: Array) -> None:
     tail = 0.0 if model.tail == NO_TAIL else 1.0 / (1.0 + math.exp(-p[TAIL]))
     total = 0.0
-    anchor = 0
+    anchor = 0 if model.tail == ADSORBED else len(model.addresses) - 1
     for i in range(len(model.addresses)):
-        at = HEAD + STRIDE * i
-        total += math.exp(p[at + SHARE])
-        if (p[at + PLACE] < p[HEAD + STRIDE * anchor + PLACE]) == (model.tail == ADSORBED):
-            anchor = i
+        total += math.exp(p[HEAD + STRIDE * i + SHARE])
     for j in range(len(x)):
         out[j] = tail if model.tail == RESIDUAL else 0.0
     numbers = np.empty(STRIDE)
@@ -128,48 +137,41 @@ def _curve(model: Model, p: Array, x: Array, out: Array) -> None:
 
 
 @inner
-def _residuals(model: Model, task: Task, p: Array, curve: Array, out: Array) -> None:
-    """One for each point, and then one for each row."""
-    _curve(model, p, task.x, curve)
-    count = len(task.y)
-    for j in range(count):
-        out[j] = curve[j] - task.y[j]
-    for row in range(len(task.rows)):
-        out[count + row] = 0.0
-        for j in range(task.rows.shape[1]):
-            out[count + row] += task.rows[row, j] * curve[count + j]
+def _residuals(model: Model, task: Task, p: Array, out: Array) -> None:
+    _curve(model, p, task.x, out)
+    for j in range(len(out)):
+        out[j] -= task.y[j]
 
 
 @inner
-def _cost(task: Task, p: Array, residuals: Array, variance: float, stiffness: Array) -> float:
+def _student(miss: float, variance: float) -> tuple[float, float]:
+    """Twice the negative log of Student's t, less a constant; and the miss's weight in a step."""
+    width = DEGREES * variance
+    return (DEGREES + 1) * math.log1p(miss**2 / width), (DEGREES + 1) / (width + miss**2)
+
+
+@inner
+def _cost(task: Task, p: Array, residuals: Array, variances: Array, stiffness: Array) -> float:
     """Twice the negative log posterior. ``stiffness`` gets each residual's weight in a step."""
     cost = 0.0
-    count = len(task.y)
     for j in range(len(residuals)):
-        square = residuals[j] ** 2
-        if j <= count:  # Student's t, so that a stray point does not bend the curve
-            weight, scale = (
-                (task.weights[j], variance * task.variances[j]) if j < count else (1.0, 1.0)
-            )
-            cost += weight * (DEGREES + 1) * math.log1p(square / (DEGREES * scale))
-            stiffness[j] = weight * (DEGREES + 1) / (DEGREES * scale + square)
-        else:
-            stiffness[j] = residuals[j] > 0.0
-            cost += stiffness[j] * square
+        term, pull = _student(residuals[j], variances[j])
+        cost += task.weights[j] * term
+        stiffness[j] = task.weights[j] * pull
     for a in range(len(task.free)):
-        cost += task.precision[a] * (p[task.free[a]] - task.mean[a]) ** 2
+        cost += _student(p[task.free[a]] - task.prior[a, 0], task.prior[a, 1] ** 2)[0]
     return cost
 
 
 @inner
-def _invert(source: Array, damping: float, precision: Array, out: Array) -> float:
+def _invert(source: Array, damping: float, prior: Array, out: Array) -> float:
     """Invert a damped positive definite matrix, and return the log of its determinant."""
     size = len(source)
     logarithm = 0.0
     for a in range(size):
         for b in range(size):
             out[a, b] = source[a, b]
-        out[a, a] += damping * (10.0 * precision[a] + 1e-3 * source[a, a])
+        out[a, a] += damping * (10.0 / prior[a, 1] ** 2 + 1e-3 * source[a, a])
     for a in range(size):
         inverse = 1.0 / out[a, a]
         logarithm -= math.log(inverse)
@@ -186,82 +188,101 @@ def _invert(source: Array, damping: float, precision: Array, out: Array) -> floa
 
 
 @inner
-def _scatter(squares: float, spare: float) -> float:
-    """The most probable variance, for this sum of squares and these degrees of freedom."""
-    low = math.log(LEAST_SCATTER)
-    high = 0.0
-    for _ in range(30):
-        middle = 0.5 * (low + high)
-        pull = (middle - math.log(SCATTER)) / SCATTER_SPREAD**2
-        if squares * math.exp(-2.0 * middle) > spare + pull:
-            low = middle
-        else:
-            high = middle
-    return math.exp(2.0 * low)
+def _start(values: Array, prior: Array, gradient: Array, hessian: Array) -> float:
+    """Begin a step with the prior's part. Returns the prior's log determinant at its centre."""
+    volume = 0.0
+    for a in range(len(values)):
+        miss = values[a] - prior[a, 0]
+        for b in range(len(values)):
+            hessian[a, b] = 0.0
+        hessian[a, a] = _student(miss, prior[a, 1] ** 2)[1]
+        gradient[a] = hessian[a, a] * miss
+        volume += math.log(_student(0.0, prior[a, 1] ** 2)[1])
+    return volume
 
 
 @inner
-def _fit(
-    model: Model, task: Task, p: Array, variance: float, covariance: Array
-) -> tuple[float, float, float]:
+def _add(row: Array, pull: float, stiffness: float, gradient: Array, hessian: Array) -> None:
+    """Add one residual to a step, given its slope in each number."""
+    for a in range(len(row)):
+        gradient[a] += pull * row[a]
+        for b in range(len(row)):
+            hessian[a, b] += stiffness * row[a] * row[b]
+
+
+@inner
+def _dot(a: Array, b: Array) -> float:
+    total = 0.0
+    for i in range(len(a)):
+        total += a[i] * b[i]
+    return total
+
+
+@inner
+def _fit(model: Model, task: Task, p: Array, out: Posterior) -> float:
     size = len(task.free)
-    count = len(task.y) + len(task.rows)
-    curve = np.empty(len(task.x))
+    count = len(task.x)
+    noise = out.noise
     trial = np.empty(len(p))
-    gradient = np.empty(size)
+    values = np.empty(size)
     residuals = np.empty(count)
     moved = np.empty(count)
     stiffness = np.empty(count)
-    jacobian = np.empty((size, count))
+    variances = np.empty(count)
+    variances[count - 1] = task.dry_variance
+    jacobian = np.empty((count, size))
+    gradient = np.empty(size)
     hessian = np.empty((size, size))
+    noise_gradient = np.empty(len(noise))
+    noise_hessian = np.empty((len(noise), len(noise)))
     damping = 0.01
     gain = 1.0
-    evidence = 0.0
-    spare = 0.0
     for iteration in range(_ITERATIONS):
-        _residuals(model, task, p, curve, residuals)
-        cost = _cost(task, p, residuals, variance, stiffness)
+        for j in range(len(task.traits)):
+            variances[j] = math.exp(2 * _dot(task.traits[j], noise)) + task.least[j] ** 2
+        _residuals(model, task, p, residuals)
+        cost = _cost(task, p, residuals, variances, stiffness)
         for a in range(len(p)):
             trial[a] = p[a]
         for a in range(size):
+            values[a] = p[task.free[a]]
             trial[task.free[a]] += _STEP
-            _residuals(model, task, trial, curve, moved)
-            trial[task.free[a]] = p[task.free[a]]
-            gradient[a] = task.precision[a] * (p[task.free[a]] - task.mean[a])
+            _residuals(model, task, trial, moved)
+            trial[task.free[a]] = values[a]
             for j in range(count):
-                jacobian[a, j] = (moved[j] - residuals[j]) / _STEP
-                gradient[a] += stiffness[j] * residuals[j] * jacobian[a, j]
-            for b in range(a + 1):
-                product = task.precision[a] * (a == b)
-                for j in range(count):
-                    product += stiffness[j] * jacobian[a, j] * jacobian[b, j]
-                hessian[a, b] = hessian[b, a] = product
+                jacobian[j, a] = (moved[j] - residuals[j]) / _STEP
+        charge = -_start(values, task.prior, gradient, hessian)
+        for j in range(count):
+            _add(jacobian[j], stiffness[j] * residuals[j], stiffness[j], gradient, hessian)
+        charge += _invert(hessian, 0.0, task.prior, out.covariance)
 
-        volume = _invert(hessian, 0.0, task.precision, covariance)
-        points = 0.0
-        squares = 0.0
-        for j in range(len(task.y)):
-            points += task.weights[j]
-            squares += stiffness[j] * residuals[j] ** 2 * variance
-        spare = points  # less what the fit has used up of them
-        for a in range(size):
-            spare -= 1.0 - covariance[a, a] * task.precision[a]
-            volume -= math.log(task.precision[a])
-        surprise = (0.5 * math.log(variance) - math.log(SCATTER)) / SCATTER_SPREAD
-        evidence = -0.5 * (cost + volume + points * math.log(variance) + surprise**2)
-        better = _scatter(squares, max(spare, 0.0))
-        if iteration == _ITERATIONS - 1 or (gain < 0.01 and abs(better / variance - 1) < 0.03):
+        # The noise is judged by what is left of each point, once the curve has used its part.
+        noise_prior = task.prior[size:]
+        charge -= _start(noise, noise_prior, noise_gradient, noise_hessian)
+        for j in range(len(task.traits)):
+            out.spare[j] = task.weights[j]
+            for a in range(size):
+                out.spare[j] -= stiffness[j] * jacobian[j, a] * _dot(out.covariance[a], jacobian[j])
+            share = 1 - task.least[j] ** 2 / variances[j]
+            pull = share * (out.spare[j] - stiffness[j] * residuals[j] ** 2)
+            firmness = share * _INFORMATION * max(out.spare[j], 0.0)
+            _add(task.traits[j], pull, firmness, noise_gradient, noise_hessian)
+            charge += task.weights[j] * math.log(variances[j])
+        charge += _invert(noise_hessian, 0.0, noise_prior, out.noise_covariance)
+        unsettled = 0.0
+        for a in range(len(noise)):
+            charge += _student(noise[a] - noise_prior[a, 0], noise_prior[a, 1] ** 2)[0]
+            unsettled += noise_gradient[a] * _dot(out.noise_covariance[a], noise_gradient)
+        if iteration == _ITERATIONS - 1 or max(gain, unsettled) < _SETTLED:
             break
 
         gain = 0.0
         for _ in range(_TRIALS):
-            _invert(hessian, damping, task.precision, covariance)
+            _invert(hessian, damping, task.prior, out.covariance)
             for a in range(size):
-                trial[task.free[a]] = p[task.free[a]]
-                for b in range(size):
-                    trial[task.free[a]] -= covariance[a, b] * gradient[b]
-            _residuals(model, task, trial, curve, moved)
-            reached = _cost(task, trial, moved, variance, stiffness)
+                trial[task.free[a]] = values[a] - _dot(out.covariance[a], gradient)
+            _residuals(model, task, trial, moved)
+            reached = _cost(task, trial, moved, variances, stiffness)
             if reached < cost:
                 gain = cost - reached
                 damping = 0.25 * damping
@@ -269,9 +290,13 @@ def _fit(
                     p[a] = trial[a]
                 break
             damping *= 6.0
-        # While the fit still moves, a sudden drop in variance would make outliers of the rest.
-        variance = better if gain < 1.0 else max(better, 0.5 * variance)
-    return evidence, variance, spare
+        # A sudden drop in the noise would make strays of points that the curve has yet to reach.
+        longest = _NOISE_STEP
+        for a in range(len(noise)):
+            longest = max(longest, abs(_dot(out.noise_covariance[a], noise_gradient)))
+        for a in range(len(noise)):
+            noise[a] -= _NOISE_STEP / longest * _dot(out.noise_covariance[a], noise_gradient)
+    return -0.5 * (cost + charge)
 
 
 def _entry_points() -> list[Any]:
@@ -281,9 +306,9 @@ def _entry_points() -> list[Any]:
         _ = sources
         _curve(model, p, x, out)
 
-    def fit(model: Model, task: Task, p: Array, variance: float, covariance: Array) -> Any:
+    def fit(model: Model, task: Task, p: Array, out: Posterior) -> float:
         _ = sources
-        return _fit(model, task, p, variance, covariance)
+        return _fit(model, task, p, out)
 
     return entry_points(curve, fit)
 
@@ -297,8 +322,8 @@ def curve(model: Model, p: Array, x: Array) -> Array:
     return out
 
 
-def fit(model: Model, task: Task, p: Array, variance: float) -> tuple[float, float, float, Array]:
-    """Fit ``p`` in place. Returns its log evidence, variance, spare points and covariance."""
-    covariance = np.empty((len(task.free), len(task.free)))
-    evidence, variance, spare = _compiled_fit(model, task, p, variance, covariance)
-    return evidence, variance, spare, covariance
+def fit(model: Model, task: Task, p: Array, noise: Array) -> tuple[float, Posterior]:
+    """Fit ``p`` in place, from this start for the noise. Returns its log evidence too."""
+    covariances = (np.empty((len(each), len(each))) for each in (task.free, noise))
+    found = Posterior(noise.copy(), np.empty(len(task.traits)), *covariances)
+    return _compiled_fit(model, task, p, found), found

@@ -16,8 +16,9 @@ _ZERO = -100.0  # stands for the logarithm of zero suction
 # Points this close in both ways say nearly the same thing.
 _NEAR_X = 0.18
 _NEAR_Y = 0.028
-_FINE = 400
-_MOST = 64
+_TENSIOMETER = 7.05  # Beyond this x another instrument takes over.
+_FINE = 400  # More points than this are pooled before they are weighted,
+_MOST = 40  # and more than this before they are fitted.
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,6 +28,8 @@ class Points:
     x: Array
     y: Array
     weights: Array
+    least: Array
+    """The scatter that each point has, however smooth the record is."""
     shift: float
     base: float
     scale: float
@@ -37,8 +40,8 @@ class Points:
     wettest: float
     driest: float
     """The x of the lowest positive suction, and of the highest."""
-    dry_scatter: float
-    """The scatter beyond a tensiometer's range, over that within it."""
+    crowded: bool
+    """Whether a dense record is followed by a few readings beyond a tensiometer's range."""
 
     @cached_property
     def falling(self) -> Array:
@@ -46,18 +49,29 @@ class Points:
         return (np.minimum.accumulate(self.y) + np.maximum.accumulate(self.y[::-1])[::-1]) / 2
 
     @cached_property
-    def variances(self) -> Array:
-        """Each point's variance, over that of a point on a flat part."""
-        before, after = (np.interp(self.x + side, self.x, self.falling) for side in (-0.15, 0.15))
-        factor = np.where(self.x > priors.TENSIOMETER_LIMIT, self.dry_scatter, 1.0)
-        factor[self.x == _ZERO] = priors.AT_ZERO
-        steep = np.hypot(1, priors.SUCTION_ERROR * (before - after) / 0.3)
-        return (factor * np.minimum(steep, priors.STEEPEST_SCATTER)) ** 2
+    def traits(self) -> Array:
+        """A row for each point, with a column for each name in ``priors.NOISE``."""
+        before, after = (np.interp(self.x + side, self.x, self.falling) for side in (-0.3, 0.3))
+        beyond = self.x > _TENSIOMETER
+        steep = np.log1p((before - after) / 0.06)
+        ones = np.ones_like(self.x)
+        return np.column_stack(
+            [ones, steep, self.x == _ZERO, beyond & (not self.crowded), beyond & self.crowded]
+        )
+
+    @cached_property
+    def expected(self) -> tuple[float, float, float]:
+        """An x beyond the points, the y that soils like this have there, and its variance."""
+        x, line, signs = priors.dry_end(self.x, self.falling)
+        *coefficients, scale = priors.LEARNED["dry"]
+        y = min(line * (signs @ coefficients), self.falling[-1])
+        # A soil that is said to keep water need not dry out.
+        return x, y, 1e6 if self.floor or self.base else (scale * line * (OVEN_DRY - x)) ** 2
 
     @property
     def top_spread(self) -> float:
-        """How far saturation may lie from the wettest point: further if that is above 10 cm."""
-        return priors.TOP_SPREAD * (1 + 1.5 * max(self.x[0] - math.log(10), 0) ** 2)
+        """A factor on how far saturation may lie from a wettest point that is above 10 cm."""
+        return 1 + 1.5 * max(self.x[0] - math.log(10), 0) ** 2
 
     def where(self, drained: float) -> float:
         """The x at which this share of the measured fall has happened."""
@@ -65,12 +79,16 @@ class Points:
         return float(np.interp(-level, -self.falling, np.maximum(self.x, self.wettest - 1)))
 
 
+def x_of(suction: Array, shift: float) -> Array:
+    """These suctions as x."""
+    return (np.log(suction.clip(1e-300)) - shift).clip(_ZERO, OVEN_DRY)
+
+
 def points_of(sample: Sample, oven_dry: float, sw_res: float | None) -> Points:
     """The points, for a soil that is dry at this suction and keeps this saturation, if any."""
     shift = math.log(oven_dry) - OVEN_DRY
-    positive = sample.suction > 0
-    x = np.full(len(positive), _ZERO)
-    x[positive] = np.minimum(np.log(sample.suction[positive]) - shift, OVEN_DRY)
+    x = x_of(sample.suction, shift)
+    wettest, driest = x[sample.suction > 0][[0, -1]].clip(max=OVEN_DRY - 0.1).tolist()
     full = 1.0 if sample.quantity == "saturation" else sample.saturated
     base = (sw_res or 0.0) * (full or 0.0)
     fine = Weighted(x, sample.water - base, sample._shares).at_most(_FINE)
@@ -79,10 +97,10 @@ def points_of(sample: Sample, oven_dry: float, sw_res: float | None) -> Points:
 
     # A run of neighbours counts for no more than one point, so 100 do not outvote 4.
     distance = ((fine.x[:, None] - fine.x) / _NEAR_X) ** 2 + ((y[:, None] - y) / _NEAR_Y) ** 2
-    alone = 1 / np.exp(-np.minimum(distance, 50)).sum(axis=1)
-    weights = alone * np.maximum(alone, priors.RUN_WORTH)
-    wet = fine.x <= priors.TENSIOMETER_LIMIT
-    mixed = wet.any() and not wet.all() and np.median(alone[wet]) < np.median(alone[~wet]) / 2
+    weights = 1 / np.exp(-np.minimum(distance, 50)).sum(axis=1)
+    least = priors.LEAST_SCATTER + priors.DRIFT * (1 - weights)
+    wet = fine.x <= _TENSIOMETER
+    crowded = wet.any() and not wet.all() and np.median(weights[wet]) < np.median(weights[~wet]) / 2
     if sample.weights is not None:
         weights = weights.mean() * fine.counts / np.median(fine.counts)
     x = fine.x
@@ -90,18 +108,9 @@ def points_of(sample: Sample, oven_dry: float, sw_res: float | None) -> Points:
         along = np.cumsum(np.hypot(np.diff(x).clip(max=1) / _NEAR_X, np.diff(y) / _NEAR_Y))
         steps = (np.append(0, along) / along[-1] * (_MOST - 1)).astype(int)
         x, y, weights = Weighted(x, y, weights).pooled(steps)
-    ends = np.minimum(np.log(sample.suction[positive][[0, -1]]) - shift, OVEN_DRY - 0.1).tolist()
     floor = 0.0 if full else sw_res or 0.0
+    full = full and (full - base) / scale
+    least = np.interp(x, fine.x, least)
     return Points(
-        x,
-        y,
-        weights,
-        shift,
-        base,
-        scale,
-        floor,
-        full and (full - base) / scale,
-        ends[0],
-        ends[1],
-        priors.AFTER_A_RECORD if mixed else priors.OTHER_INSTRUMENT,
+        x, y, weights, least, shift, base, scale, floor, full, wettest, driest, bool(crowded)
     )

@@ -1,80 +1,39 @@
 """What is expected of a soil before its points are seen. ``book/parts.md`` explains each part.
 
-These are round numbers, chosen on half of the UNSODA series and Montana stations. The other half
-is reported on in ``notebooks/unsoda.ipynb``. Pairs are a mean and a standard deviation. Water is
-relative to the wettest point, and x is the logarithm of suction in centimetres.
+``priors.json`` holds the constants, and ``benchmarks/make_priors.py`` learns them from soils. Water
+is relative to the wettest point, and x is the logarithm of suction in centimetres.
 """
 
+import json
+import math
 from functools import cache
+from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
-from pcsr._methods.parts.forms import (
-    HEAD,
-    NO_TAIL,
-    OWN,
-    PLACE,
-    RESIDUAL,
-    SHARE,
-    STRIDE,
-    TAIL,
-    TOP,
-    Form,
-)
-from pcsr._soil import FREDLUND_XING, FREE_M, KOSUGI, VAN_GENUCHTEN, Shape
+from pcsr._methods.parts.forms import NO_TAIL, OVEN_DRY, OWN, RESIDUAL, STRIDE, TAIL_NAMES, Form
+from pcsr._soil import KOSUGI, STANDARD, VAN_GENUCHTEN, Shape
 from pcsr._types import Array
 
-# The scatter of a measurement: lognormal, with Student's t about it.
-SCATTER = 0.006
-SCATTER_SPREAD = 0.8
-LEAST_SCATTER = 1e-4
+FILE = Path(__file__).with_name("priors.json")
+LEARNED = json.loads(FILE.read_text())
+
 DEGREES = 4.0
-SUCTION_ERROR = 6.0
-STEEPEST_SCATTER = 3.0
-"""An error in log suction, over that in water. It makes a point on a steep part less sure, by at
-most the second factor."""
-AT_ZERO = 2.0
-"""The scatter at zero suction, over the usual one. That value is often a calculated porosity."""
-TENSIOMETER_LIMIT = 7.05
-OTHER_INSTRUMENT = 1.5
-AFTER_A_RECORD = 4.0
-"""Beyond this x another instrument takes over. Its scatter is larger by the first factor, or by the
-second if its few readings follow a dense record."""
-RUN_WORTH = 0.4
-"""What a run of close neighbours counts for, beside a lone point. Their errors are alike."""
+"""Every prior is Student's t with this many degrees of freedom, and so is every error."""
+LEAST_SCATTER = 1e-4
+DRIFT = 0.005
+"""An error that close neighbours share, and that their scatter therefore cannot show."""
+NOISE = ("scatter", "steep", "zero suction", "second instrument", "after a record")
+"""The log of a point's scatter is a sum of these, each times that trait of the point."""
 
-# The numbers of a form.
-TOP_SPREAD = 0.02
-SYSTEM_PLACE = (4.2, 1.8)
-SYSTEM_GAP = 1.5
-MEDIAN_SHIFT = 1.2
-_OWN = {
-    VAN_GENUCHTEN: [(1, -0.3, 0.8)],
-    FREE_M: [(1, 0.4, 0.8), (0, -1.2, 1.0)],
-    KOSUGI: [(0, 0.3, 0.7)],
-    FREDLUND_XING: [(1, 0.1, 0.8), (0, -0.3, 0.7)],
-}
-ADSORBED_SHARE = (-0.4, 0.7)
-RESIDUAL_SHARE = (-1.8, 1.0)
+_LOOK_BACK = np.array([0.5, 1.5])  # The last slope is taken over these distances in x.
 
-# Beyond the driest point, water falls about linearly in x to zero at oven dryness.
-DRY_REACH = 0.33
-DRY_RATIO = (0.52, 1.03)
-DRY_SPREAD = 0.19
-"""This share of the way there, the curve over that line: for a soil that has all but drained at
-its driest point, and for one that has hardly begun."""
-
-# Log odds of a form, beside one with a single mode and adsorbed water.
-NO_TAIL_ODDS = -7.0
-RESIDUAL_ODDS = ((7.0, 11.5), (-13.0, -3.0))
-"""By the driest x: a plateau means little within a tensiometer's range, and much far beyond it."""
-SYSTEM_ODDS = (0.0, 0.0, -2.0, -4.0, -6.0, -8.0)
-MODE_ODDS = -2.0
-UNSEEN_PEAK_ODDS = -3.0
-TRAPPED_AIR_ODDS = -2.0
-PLATEAU = 0.5
-"""A residual needs the slope at the driest point to have fallen below this share of its peak."""
-
+# A dip between two modes, and a residual, are claims that the points must bear out. The odds of a
+# dip go as the measured water that its lesser peak holds above it, up to this share.
+CLEAR_MODE = 0.1
+# The log odds of a residual fall by this, times its share, times the x that is left unmeasured.
+RESIDUAL_DOUBT = 1.5
 
 # What the band allows for shapes that no form has: a share of the scatter everywhere, and a share
 # of the water that is left past the driest point, reached over this distance in x.
@@ -85,37 +44,81 @@ BEYOND_REACH = 2.5
 
 def allowance(centre: Array, scatter: float, beyond: Array) -> Array:
     """That as a standard deviation of the curve, at these distances in x past the driest point."""
-    reached = np.clip(beyond / BEYOND_REACH, 0, 1)
+    reached = np.tanh(beyond.clip(0) / BEYOND_REACH)
     return np.hypot(np.minimum(WITHIN_SPREAD * scatter, centre), BEYOND_SPREAD * reached * centre)
+
+
+class DryEnd(NamedTuple):
+    """What some points say of the water at ``x``, a third of the way from them to oven dryness."""
+
+    x: float
+    line: float
+    """The water there, if it falls in a straight line to zero."""
+    signs: Array
+    """What foretells the water over the line's: 1, what is left, and how level the points end."""
+
+
+def dry_end(x: Array, y: Array) -> DryEnd:
+    """For points in order, whose y never rises."""
+    way = max(OVEN_DRY - x[-1], 0.1)
+    left = max(y[-1], 0.02)
+    slopes = (np.interp(x[-1] - _LOOK_BACK, x, y) - y[-1]) / _LOOK_BACK
+    level = 1 / (1 + slopes * way / left)
+    return DryEnd(x[-1] + way / 3, left * 2 / 3, np.array([1, left, *level]))
 
 
 @cache
 def of_shape(shape: Shape) -> Array:
-    """A row for each parameter: its range, and its base with the prior of log(parameter - base).
+    """A row for each parameter: its range, and its base with a prior of log(parameter - base).
 
-    A user's range is taken to span three standard deviations.
+    That prior serves where none has been learned. It takes the range to span three scales.
     """
     rows = []
-    for index, (low, high) in enumerate(shape.ranges.values()):
+    for low, high in shape.ranges.values():
         base = 0 if low > 0 else low - (high - low)
         ends = np.log([low - base, high - base])
-        spanning = base, ends.mean(), np.ptp(ends) / 3
-        rows.append([low, high, *(_OWN[shape][index] if shape in _OWN else spanning)])
+        base = 1 if low == 1 and shape in STANDARD else base
+        rows.append([low, high, base, ends.mean(), np.ptp(ends) / 3])
     return np.reshape(rows, (-1, 5))
 
 
-def of_numbers(form: Form, top_spread: float) -> tuple[Array, Array]:
-    """The mean and standard deviation of each number in the vector. One that is held has 0."""
+@cache
+def names(form: Form) -> list[str]:
+    """What each number in the vector is called among the priors. One that is held has no name."""
     count = len(form.shapes)
-    prior = np.zeros((HEAD + STRIDE * count, 2))
-    prior[TOP, 1] = top_spread * form.free_top
-    if form.tail != NO_TAIL:
-        prior[TAIL] = RESIDUAL_SHARE if form.tail == RESIDUAL else ADSORBED_SHARE
-    for i, (shape, system) in enumerate(
-        zip(form.shapes, np.split(prior[HEAD:], count), strict=True)
-    ):
-        system[SHARE, 1] = count > 1
-        system[PLACE] = SYSTEM_PLACE
-        system[PLACE, 0] += SYSTEM_GAP * (i - (count - 1) / 2) + MEDIAN_SHIFT * (shape == KOSUGI)
-        system[OWN : OWN + len(shape.ranges)] = of_shape(shape)[:, 3:]
-    return prior[:, 0].copy(), prior[:, 1].copy()
+    size = "one" if count == 1 else "several"
+    kind = "residual" if form.tail == RESIDUAL else "adsorbed"
+    found = ["top" if form.free_top else "", "" if form.tail == NO_TAIL else f"{kind}, {size}"]
+    roles = ["only"] if count == 1 else ["first", *["middle"] * (count - 2), "last"]
+    for shape, role in zip(form.shapes, roles, strict=True):
+        found.append(f"share, {role}" if count > 1 else "")
+        found.append(f"median, {role}" if shape == KOSUGI else f"place, {role}")
+        found += [f"{name}, {shape.name}" for name in shape.ranges]
+        found += [""] * (STRIDE - OWN - len(shape.ranges))
+    return found
+
+
+def of_numbers(form: Form) -> Array:
+    """The centre and scale of each number in the vector. One that is held has zeros."""
+    prior = np.array([LEARNED["numbers"].get(name, (0.0, 0.0)) for name in names(form)])
+    for shape, system in zip(form.shapes, prior[2:].reshape(-1, STRIDE, 2), strict=True):
+        if shape not in STANDARD:
+            system[OWN : OWN + len(shape.ranges)] = of_shape(shape)[:, 3:]
+    return prior
+
+
+def choices(form: Form) -> dict[str, str]:
+    """The choices that make a form, each among its own alternatives."""
+    size = "one" if len(form.shapes) == 1 else "several"
+    shape = form.shapes[0] if form.shapes[0] in STANDARD else VAN_GENUCHTEN
+    return {
+        "systems": str(min(len(form.shapes), 4)),
+        f"tail, {size}": TAIL_NAMES[form.tail],
+        f"shapes, {size}": shape.name,
+    }
+
+
+def odds(form: Form) -> float:
+    """The log of a form's probability."""
+    learned = LEARNED["choices"]
+    return sum(math.log(learned[among][chosen]) for among, chosen in choices(form).items())

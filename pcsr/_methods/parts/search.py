@@ -1,13 +1,13 @@
-"""The search for a form: the standard models first, and then variations on the best so far."""
+"""The search for a form: the standard models first, and then the neighbours of the best so far."""
 
 from collections.abc import Callable, Iterator, Sequence
-from itertools import product
-from typing import TypeVar
+from itertools import islice, product
 
 import numpy as np
 
 from pcsr._methods.parts import priors
 from pcsr._methods.parts.candidates import Candidate, fitted
+from pcsr._methods.parts.choosing import by_merit
 from pcsr._methods.parts.forms import (
     ADSORBED,
     ADSORBED_LATE,
@@ -18,26 +18,21 @@ from pcsr._methods.parts.forms import (
     RESIDUAL,
     SHARE,
     STRIDE,
-    TAIL,
     Form,
 )
 from pcsr._methods.parts.points import Points
-from pcsr._soil import KOSUGI, STANDARD, VAN_GENUCHTEN, Shape
+from pcsr._soil import KOSUGI, STANDARD, Shape
 from pcsr._types import Array
 
 _MOST_SYSTEMS = 4
-_PARENT_RANK = 4.0  # the mean rank of a parent among the forms so far
-_NEAR = 3.0  # A form this close in log odds to the best allowed one is worth mending.
-# Cumulative shares of the variations. The rest change the ends.
-_ADD = 0.4
-_RESHAPE = 0.75
-_DROP = 0.82
+_NEW_PLACES = 4
+_PER_ITERATION = 2
 _Start = tuple[Form, Array]
-_T = TypeVar("_T")
+_System = tuple[Shape, Array]
 
 
 class Search:
-    """The best fit so far of each form, with at most ``most`` parameters."""
+    """The best fit so far of each form and count of modes, with at most ``most`` parameters."""
 
     def __init__(
         self,
@@ -55,121 +50,85 @@ class Search:
         self._most = most
         self._modes = modes
         self._random = np.random.default_rng(seed)
-        self._tails = [NO_TAIL, ADSORBED, ADSORBED_LATE]
-        if residual:
-            self._tails.append(RESIDUAL)
+        tails = [ADSORBED, ADSORBED_LATE, NO_TAIL, *([RESIDUAL] if residual else [])]
         # Where full saturation is known, a curve may still start below it.
-        self._tops = [points.full is None]
-        if points.full is not None and points.full > 1:
-            self._tops.append(True)
-        self._found: dict[tuple[Form, int, bool], Candidate] = {}
+        tops = [False, True] if (points.full or 0) > 1 else [points.full is None]
+        self._ends = list(product(tails, tops))
+        self._found: dict[tuple[Form, int], Candidate] = {}
 
     def ranked(self) -> list[Candidate]:
-        """The candidates that may be the answer, the most probable first."""
-        allowed = (found for (*_, ok), found in self._found.items() if ok)
-        return sorted(allowed, key=lambda found: -found.score)
+        """The candidates, the most probable first."""
+        return sorted(self._found.values(), key=lambda found: -found.score)
 
     def run(self, iterations: int, watch: Callable[[int, float], None]) -> None:
-        """Fit the standard forms, and then two variations in each iteration."""
+        """Fit the standard forms, and then a few neighbours in each iteration."""
         for start in self._standard():
             self._try(*start)
+        starts = self._best_first()
         for iteration in range(1, iterations + 1):
-            if not self._found:
-                return
-            for _ in range(2):
-                pool = sorted(
-                    self._found.items(), key=lambda item: _NEAR * (not item[0][2]) - item[1].score
-                )
-                rank = min(int(self._random.exponential(_PARENT_RANK)), len(pool) - 1)
-                self._try(*self._varied(pool[rank][1]))
-            watch(iteration, pool[0][1].variance)
+            for start in islice(starts, _PER_ITERATION):
+                self._try(*start)
+            if self._found:
+                watch(iteration, self.ranked()[0].scatter.min() ** 2)
 
     def _try(self, form: Form, start: Array) -> None:
-        if (
-            form.parameter_count > self._most
-            or (found := fitted(form, self._points, start)) is None
-        ):
+        if form.parameter_count > self._most:
             return
-        best = max((other.score for (*_, ok), other in self._found.items() if ok), default=-np.inf)
-        if self._keep(found) and found.peaks.size:
-            gain = (
-                -priors.MODE_ODDS * (len(found.peaks) - 1)
-                - priors.UNSEEN_PEAK_ODDS * found.unseen.any()
-            )
-            if gain and found.score + gain > best - _NEAR:
-                self._mend(found)
+        if found := fitted(form, self._points, start):
+            key = found.form, found.modes
+            if key not in self._found or found.score > self._found[key].score + 0.1:
+                self._found[key] = found
 
-    def _keep(self, found: Candidate) -> bool:
-        key = found.form, len(found.peaks), found.allowed(self._modes)
-        if better := key not in self._found or found.score > self._found[key].score + 1e-3:
-            self._found[key] = found
-        return better
-
-    def _mend(self, found: Candidate) -> None:
-        """Fit again without the modes beyond the points, or else without the lesser outer one."""
-        points = self._points
-        peaks = found.peaks
-        if found.unseen.all():
-            peaks = peaks[[np.argmax(found.heights)]].clip(
-                points.wettest + 0.1, points.driest - 0.1
-            )
-        elif found.unseen.any():
-            peaks = peaks[~found.unseen]
-        else:
-            peaks = peaks[1:] if found.heights[0] < found.heights[-1] else peaks[:-1]
-        between = max(peaks[0] - 0.2, points.wettest), min(peaks[-1] + 0.2, points.driest)
-        if mended := fitted(found.form, points, found.vector, between, found.variance):
-            self._keep(mended)
-
-    def _system(self, shape: Shape, place: float, share: float = 0.0) -> Array:
-        system = priors.of_numbers(Form((shape,), NO_TAIL, False), 0)[0][HEAD:]
-        system[SHARE] = share
-        system[PLACE] = place
-        return system
+    def _system(self, shape: Shape, place: float, share: float = 0.0) -> _System:
+        numbers = priors.of_numbers(Form((shape,), NO_TAIL, False))[HEAD:, 0]
+        numbers[SHARE] = share
+        numbers[PLACE] = place
+        return shape, numbers
 
     def _standard(self) -> Iterator[_Start]:
-        for top in self._tops:
-            for tail in self._tails:
-                for shape in self._shapes if tail != ADSORBED_LATE else ():
-                    place = self._points.where(0.5 if shape == KOSUGI else 0.3)
-                    yield Form((shape,), tail, top), np.append([0, -1], self._system(shape, place))
-                counts = sorted({2, 3, 4, self._modes or 1} - {1})
-                for shape, count in product(self._repeated, counts):
-                    levels = (np.arange(count) + 0.35) / count
-                    systems = np.array([self._system(shape, self._points.where(q)) for q in levels])
-                    if shape == VAN_GENUCHTEN:
-                        systems[:, OWN] = np.log(count - 1)  # steep enough to be modes
-                    yield Form((shape,) * count, tail, top), np.append([0, -2], systems)
+        for tail, top in self._ends:
+            for shape in self._shapes if tail != ADSORBED_LATE else ():
+                place = self._points.where(0.5 if shape == KOSUGI else 0.3)
+                yield _joined([self._system(shape, place)], tail, top, [0, -1])
+            for shape, count in product(self._repeated, sorted({2, 3, 4, self._modes or 2} - {1})):
+                levels = (np.arange(count) + 0.35) / count
+                systems = [self._system(shape, self._points.where(level)) for level in levels]
+                for _, numbers in systems if shape == STANDARD[0] else ():
+                    numbers[OWN] = np.log(count - 1)  # steep enough to be modes
+                yield _joined(systems, tail, top, [0, -2])
 
-    def _varied(self, parent: Candidate) -> _Start:
-        random = self._random
-        points = self._points
-        _, tail, top = parent.form
-        head = parent.vector[:HEAD].copy()
-        systems = list(
-            zip(parent.form.shapes, parent.vector[HEAD:].reshape(-1, STRIDE), strict=True)
-        )
-        draw = random.random()
-        which = random.integers(len(systems))
-        shape = self._any(self._shapes)
-        if draw < _ADD:
-            if len(systems) >= max(_MOST_SYSTEMS, self._modes or 0) or (
-                systems[1:] and random.random() < 0.4
-            ):
-                del systems[which]
-            places = random.uniform(points.wettest, points.driest), points.where(random.random())
-            systems.append((shape, self._system(shape, self._any(places), -1.0)))
-        elif draw < _RESHAPE:
-            old = systems[which][1]
-            systems[which] = shape, self._system(shape, old[PLACE], old[SHARE])
-        elif draw < _DROP and systems[1:]:
-            del systems[which]
-        else:
-            tail = self._any(self._tails)
-            top = self._any(self._tops)
-            head[TAIL] = -1.5
-        shapes, numbers = zip(*systems, strict=True)
-        return Form(shapes, tail, top), np.append(head, numbers)
+    def _best_first(self) -> Iterator[_Start]:
+        """The neighbours of the best candidate that has not had its turn, again and again."""
+        done = set[Candidate]()
+        while waiting := [found for found in by_merit(self.ranked()) if found not in done]:
+            parent = min(waiting, key=lambda found: self._modes not in (None, found.modes))
+            done.add(parent)
+            yield from self._neighbours(parent)
 
-    def _any(self, options: Sequence[_T]) -> _T:
-        return options[int(self._random.integers(len(options)))]
+    def _neighbours(self, parent: Candidate) -> Iterator[_Start]:
+        """With a pore system more or less, with other shapes, or with other ends."""
+        shapes, tail, top = parent.form
+        head = parent.vector[:HEAD]
+        systems = list(zip(shapes, parent.vector[HEAD:].reshape(-1, STRIDE), strict=True))
+        changed = []
+        if len(systems) < max(_MOST_SYSTEMS, self._modes or 0):
+            spread = (np.arange(_NEW_PLACES) + self._random.random()) / _NEW_PLACES
+            places = np.interp(spread, [0, 1], [self._points.wettest - 1, self._points.driest + 1])
+            # Standard shapes are too alike for their mixtures to mean anything. A user's may mix.
+            for shape in self._repeated if self._repeated[1:] else shapes[:1]:
+                changed += [[*systems, self._system(shape, place, -1.0)] for place in places]
+        if systems[1:]:
+            changed += [systems[:i] + systems[i + 1 :] for i in range(len(systems))]
+        for shape in self._shapes:
+            if set(shapes) != {shape}:
+                changed.append([self._system(shape, old[PLACE], old[SHARE]) for _, old in systems])
+        for each in changed:
+            yield _joined(each, tail, top, head)
+        for ends in self._ends:
+            if ends != (tail, top):
+                yield _joined(systems, *ends, [head[0], -1.5])
+
+
+def _joined(systems: list[_System], tail: int, top: bool, head: Array | list[float]) -> _Start:
+    shapes, numbers = zip(*systems, strict=True)
+    return Form(shapes, tail, top), np.append(head, numbers)

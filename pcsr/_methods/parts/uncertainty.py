@@ -7,13 +7,11 @@ import numpy as np
 
 from pcsr._methods.parts import priors
 from pcsr._methods.parts.candidates import Candidate
-from pcsr._methods.parts.forms import HEAD, PLACE, STRIDE
 from pcsr._numerics import bands
 from pcsr._types import Array
 
 _STEP = 1e-5
 _UNLIKELY = 1e-3
-_PRIOR_POINTS = 1 / (2 * priors.SCATTER_SPREAD**2)  # What the prior on the scatter is worth.
 
 
 def probabilities(ranked: Sequence[Candidate]) -> list[tuple[Candidate, float]]:
@@ -24,34 +22,36 @@ def probabilities(ranked: Sequence[Candidate]) -> list[tuple[Candidate, float]]:
 
 def half_interval(candidate: Candidate, function: Callable[[Array], Array | float]) -> Array:
     """The distance to either end of the interval, for a function of the candidate's vector."""
-    # The curve jumps where two pore systems change places, so no nudge may cross a tie.
-    apart = candidate.vector.copy()
-    apart[HEAD + PLACE :: STRIDE] += 2 * _STEP * np.arange(len(candidate.form.shapes))
-    nudged = apart + _STEP * np.eye(len(apart))[candidate.free]
-    slopes = (np.vstack([function(row) for row in nudged]) - function(apart)) / _STEP
-    reach = bands.reach(max(candidate.spare, 1) + _PRIOR_POINTS)
-    return reach * bands.deviation(slopes, candidate.covariance)
+    spare = max(candidate.posterior.spare.sum(), 1)
+    return bands.reach(spare + 1) * deviation(candidate, function)
+
+
+def deviation(candidate: Candidate, function: Callable[[Array], Array | float]) -> Array:
+    """The standard deviation of a function of the candidate's vector."""
+    nudged = candidate.vector + _STEP * np.eye(len(candidate.vector))[candidate.free]
+    slopes = (np.vstack([function(row) for row in nudged]) - function(candidate.vector)) / _STEP
+    return bands.deviation(slopes, candidate.posterior.covariance)
 
 
 def widening(candidate: Candidate) -> float:
-    """A factor on an interval, in case the points scatter alike and not as the search expects.
+    """A factor on an interval, for the cases that the fit's own curvature leaves out.
 
-    The fit's scatter is that of the surest points, which would then be too low.
+    Student's t tells less than a step's weights suppose, by the least factor here. And the points
+    may scatter alike, so that the surest of them are less sure than they are taken to be.
     """
     points = candidate.points
-    squares = np.sum(points.weights * (candidate.curve(points.x) - points.y) ** 2)
-    return float(np.clip(np.sqrt(squares / max(candidate.spare, 1) / candidate.variance), 1, 1.5))
+    squares = points.weights @ (candidate.curve(points.x) - points.y) ** 2
+    alike = (squares / max(candidate.posterior.spare.sum(), 1)) ** 0.5
+    least = ((priors.DEGREES + 3) / (priors.DEGREES + 1)) ** 0.5
+    return float(np.clip(alike / candidate.scatter.min(), least, 1.5))
 
 
-def band(
-    best: Candidate, forms: Sequence[tuple[Candidate, float]], x: Array
-) -> tuple[Array, Array]:
-    """How far below and above the best curve the true one may lie, in y."""
+def band(best: Candidate, forms: Sequence[tuple[Candidate, float]], x: Array) -> Array:
+    """How far below or above the best curve the true one may lie, in y."""
     centre = best.curve(x)
     guesses = (
         bands.Guess(form.curve(x), half_interval(form, partial(form.curve, x)), probability)
         for form, probability in forms
     )
-    allowance = priors.allowance(centre, best.variance**0.5, x - best.points.driest)
-    half = bands.half_width(centre, guesses, allowance)
-    return np.minimum(half, centre), half
+    allowance = priors.allowance(centre, float(np.median(best.scatter)), x - best.points.driest)
+    return bands.half_width(centre, guesses, allowance)
