@@ -103,8 +103,8 @@ def _gallery() -> None:
 
 
 def _peaks(radius: Array, density: Array) -> list[float]:
-    """The radii of the peaks that stand out by a fiftieth of the highest."""
-    found, _ = find_peaks(density, prominence=density.max() / 50)
+    """The radii of the peaks that stand out by a twentieth of the highest."""
+    found, _ = find_peaks(density, prominence=density.max() / 20)
     return sorted(float(f"{value:.3g}") for value in radius[found])
 
 
@@ -123,8 +123,9 @@ def _nmr() -> Record:
     ax = figure.subplots()
     ax.plot(middles, measured, color="black", label="NMR, if its radii are in cm")
     ax.plot(radii, ours, color=_COLOURS["default"], lw=2, label=_LABELS["default"])
-    drained = KPA_MICRONS / KPA_PER["cm"] / np.array(fit.measured_range)
-    ax.axvspan(*drained, color="0.93", zorder=0, label="Retention was measured")
+    widest = KPA_MICRONS / KPA_PER["cm"] / fit.measured_range[0]
+    ax.axvspan(widest, radii[-1], color="0.93", zorder=0)
+    ax.set_ylim(0, 1.25 * ours.max())
     ax.set(xscale="log", xlim=(1e-2, 3e3), xlabel="Pore radius (µm)", ylabel="Water per decade")
     ax.legend(fontsize="small", frameon=False, loc="upper left")
     save_gallery(figure, "nmr")

@@ -7,7 +7,7 @@ from numbers import Real
 import numpy as np
 
 from pcsr._errors import InputError
-from pcsr._fitting import named
+from pcsr._fitting import default, named
 from pcsr._fitting.record import full_water
 from pcsr._methods import Settings
 from pcsr._reading import wettest
@@ -61,7 +61,7 @@ def choose(
     if modes and not unmapped and not estimate_saturated:
         return Choices(mapping, modes, saturated, cautions(sample, mapping, wettest(sample)))
 
-    found = named.find(sample, None, None, None, Settings())
+    found = default.find(sample, None, None, None, Settings())
     if found is not None:
         expression, own, _ = found.proof
         left = float(Curve(expression, own).saturation(mapping.s_res))

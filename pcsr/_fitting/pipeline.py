@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from pcsr._errors import InputError, SearchError
-from pcsr._fitting import branches, member, named, trees
+from pcsr._fitting import branches, default, member, named, trees
 from pcsr._fitting.assembly import of_named
 from pcsr._fitting.choices import cautions, check_choices, choose, require_points_inside
 from pcsr._fitting.conductivity import with_conductivity
@@ -172,7 +172,7 @@ def _named(sample: Sample, request: Request, settings: Settings) -> named.Found 
         require_points_inside(sample, Mapping(min(1e-30, request.s_res / 2), request.s_res))
     ends = request.s_res, request.sw_res
     shapes = request.shapes or STANDARD
-    found = named.find(sample, request.modes, *ends, settings, request.progress, shapes)
+    found = default.find(sample, request.modes, *ends, settings, request.progress, shapes)
     if request.shapes and not found:
         raise SearchError(_NO_SHAPE)
     return found

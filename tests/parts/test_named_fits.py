@@ -10,7 +10,7 @@ import pytest
 from scipy.special import erfc
 
 import pcsr
-from pcsr._fitting import named
+from pcsr._fitting import default
 from pcsr._jobs.batch.task import derived_figures
 from pcsr._output.page import page
 
@@ -218,7 +218,7 @@ def test_a_loop_pooled_on_purpose_gets_a_warning():
 
 
 def test_without_a_proved_form_a_tree_is_searched_for(monkeypatch):
-    monkeypatch.setattr(named, "_proved", lambda *arguments: None)
+    monkeypatch.setattr(default, "_proved", lambda *arguments: None)
     found = pcsr.fit(noisy(0), iterations=3)
     assert (found.form, found.certificate.proved) == (None, True)
     assert "search of trees" in found.notes[-1]

@@ -1,0 +1,128 @@
+"""The default fit: a sum of known shapes, searched for, chosen, written out and proved."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from pcsr._display import progress_bar, significant
+from pcsr._fitting.named import DRY_MARGIN, Found, band_around, dry_end, proof_of
+from pcsr._fitting.record import Alternative, RunnerUp, full_water
+from pcsr._methods import Settings
+from pcsr._methods.parts import writing
+from pcsr._soil import STANDARD, Sample, Shape
+from pcsr._types import Array
+
+if TYPE_CHECKING:
+    from pcsr._methods.parts import Candidate
+
+_PROOFS = 10  # The most forms that are tried for a proof.
+_ALTERNATIVES = 5
+_CLOSE_SECOND = 0.2  # A count of modes that is more probable than this is shown too.
+_UNKNOWN_UNIT = (
+    "The unit of suction is not known, so the soil is taken to be dry at about 600 times the "
+    "highest suction. Give the unit for a sounder dry end."
+)
+
+
+def find(
+    sample: Sample,
+    modes: int | None,
+    s_res: float | None,
+    sw_res: float | None,
+    settings: Settings,
+    progress: bool = False,
+    shapes: Sequence[Shape] = STANDARD,
+) -> Found | None:
+    """Search, and prove the best form. None if no form of named parts will do."""
+    with progress_bar(settings.iterations, progress) as watch:
+        from pcsr._methods.parts import Search, choosing, points_of  # Numba is slow to import.
+
+        notes = (_UNKNOWN_UNIT,) if sample.unit is None and s_res is None else ()
+        s_res = s_res or dry_end(sample)
+        oven_dry = float(f"{s_res / DRY_MARGIN:.3g}")
+        points = points_of(sample, oven_dry, sw_res)
+        most = len(np.unique(sample.suction)) - 1
+        search = Search(points, shapes, most, modes, sw_res is None, settings.seed)
+        interrupted = False
+        try:
+            search.run(settings.iterations, watch)
+        except KeyboardInterrupt:
+            interrupted = True
+    ranked = search.ranked()
+    for _ in range(_PROOFS):
+        count = modes or next(iter(choosing.mode_probabilities(ranked)), 0)
+        if not (alike := [candidate for candidate in ranked if candidate.modes == count]):
+            break
+        best = choosing.plainest(ranked, count)
+        if found := _proved(best, alike if modes else ranked, sample, oven_dry, s_res, sw_res):
+            found = _with_odds(found, best, ranked, sample)
+            return replace(found, notes=found.notes + notes, interrupted=interrupted)
+        ranked.remove(best)
+    if interrupted:
+        raise KeyboardInterrupt
+    return None
+
+
+def _proved(
+    best: "Candidate",
+    ranked: "list[Candidate]",
+    sample: Sample,
+    oven_dry: float,
+    s_res: float,
+    sw_res: float | None,
+) -> Found | None:
+    from pcsr._methods.parts import choosing, naming, uncertainty
+
+    written = writing.written(best.form, naming.parameters(best, sample, sw_res), oven_dry)
+    values = written.values
+    if values.get("S_r", 0) >= values.get("S_max", 1):
+        return None
+    if not (proof := proof_of(written, sample, s_res, best.modes)):
+        return None
+
+    forms = uncertainty.probabilities(ranked)
+    saturated = values.get("theta_s", sample.saturated)
+    per_y = best.points.scale / full_water(sample.quantity, saturated)
+
+    def distances(suction: Array) -> tuple[Array, Array]:
+        half = per_y * uncertainty.band(best, forms, np.log(suction) - best.points.shift)
+        return half, half
+
+    listed = dict(forms[: _ALTERNATIVES - 1]) | {best: dict(forms).get(best, 0.0)}
+    alternatives = tuple(
+        Alternative(c.form.name, c.form.parameter_count, c.modes, round(probability, 3))
+        for c, probability in listed.items()
+    )
+    band = band_around(proof, distances, len(forms), sample.suction[-1])
+    sides = (
+        ("below the lowest", best.peaks < best.points.wettest),
+        ("beyond the highest", best.peaks > best.points.driest),
+    )
+    notes = tuple(
+        f"Mode {index + 1} peaks {side} measured suction, so its place is not measured."
+        for side, unseen in sides
+        for index in np.flatnonzero(unseen)
+    )
+    strays = choosing.discounted(best, sample)
+    return Found(written, proof, saturated, band, notes, alternatives, discounted=strays)
+
+
+def _with_odds(found: Found, best: "Candidate", ranked: "list[Candidate]", sample: Sample) -> Found:
+    """With the probability of each count of modes, and the runner-up if it is close."""
+    from pcsr._methods.parts import choosing
+
+    odds = choosing.mode_probabilities(ranked)
+    odds.setdefault(best.modes, 0.0)
+    found = replace(found, mode_probabilities={n: round(odds[n], 9) for n in sorted(odds)})
+    count = next((n for n in odds if n != best.modes and odds[n] > _CLOSE_SECOND), None)
+    if count is None:
+        return found
+    other = choosing.plainest(ranked, count)
+    points = best.points
+    water = points.base + points.scale * other.curve(np.log(found.band.suction) - points.shift)
+    saturation = significant(water / full_water(sample.quantity, found.saturated), 4)
+    (suction,) = significant([math.exp(choosing.deciding(best, other) + points.shift)], 2)
+    return replace(found, runner_up=RunnerUp(other.form.name, count, suction, saturation))
