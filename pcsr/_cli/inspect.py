@@ -20,13 +20,12 @@ def configure(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> int:
     """Print the points on stdout, and the account of them on stderr."""
     from pcsr._reading import Options, quoted, read_found, wettest
-    from pcsr._soil import KPA_PER
+    from pcsr._soil import KPA_PER, QUANTITIES
 
     sample, found = read_found(args.file, Options(**_read_options.options(args)))
-    table = found.table
+    table = found.curve.parts[0].table
     full = wettest(sample)
-    water = table.name(table.columns["water"])
-    zeros = int((sample.suction == 0).sum())
+    zeros = (sample.suction == 0).sum()
     points = f"sample {quoted(sample.name)}: {sample.suction.size:,} points"
     if zeros:
         points += f", {zeros:,} of them at zero suction and kept as saturated"
@@ -35,13 +34,14 @@ def run(args: argparse.Namespace) -> int:
     unit = "printed in kPa" if sample.unit else "unit unknown"
     if sample.unit not in (None, "kPa"):
         unit += f" (a fit is in {sample.unit})"
-    account = [points, f"suction: {table.name(table.columns['suction'])}, {unit}"]
-    if sample.quantity == "saturation":
-        account.append(f"water: {water}, degree of saturation")
-    else:
+    account = [
+        points,
+        f"suction: {table.name(table.columns['suction'])}, {unit}",
+        f"water: {table.name(table.columns['water'])}, {QUANTITIES[sample.quantity].lower()}",
+    ]
+    if sample.quantity != "saturation":
         origin = "the mean at zero suction" if zeros else "the wettest point"
         origin = "given" if sample.saturated else f"{origin}; `pcsr fit` may estimate a higher one"
-        account.append(f"water: {water}, {sample.quantity} water content")
         account.append(f"saturated water content {full:.6g} ({origin})")
     if measured := sample.conductivity:
         against = "water" if measured.suction is None else "suction"
@@ -50,7 +50,7 @@ def run(args: argparse.Namespace) -> int:
             f"unit {measured.unit or 'unknown'}"
         )
     print(*account, *(f"note: {note}" for note in sample.notes), sep="\n", file=sys.stderr)
-    suction = sample.suction * (KPA_PER[sample.unit] if sample.unit else 1.0)
+    suction = sample.suction * KPA_PER[sample.unit or "kPa"]
     rows = (f"{s:.12g},{w:.12g}" for s, w in zip(suction, sample.water / full, strict=True))
     print("suction,saturation", *rows, sep="\n")
     return 0

@@ -58,8 +58,17 @@ def check(sample: Sample) -> None:
             f"the {what} rises with suction, so this is no retention curve "
             "or the columns are not what they say"
         )
-    if sample.saturated is not None:
-        _check_saturated(sample, sample.saturated)
+    if saturated := sample.saturated:
+        top = water.max()
+        if saturated > (20 * top if sample.quantity == "gravimetric" else 1):
+            raise InputError(
+                f"give the saturated water content as a fraction, not as {saturated:g}"
+            )
+        if sample.quantity != "saturation" and top > 1.25 * saturated:
+            raise InputError(
+                f"the saturated water content, {saturated:g}, is far below the wettest point, "
+                f"{top:g}"
+            )
 
 
 def doubts(sample: Sample) -> list[str]:
@@ -81,16 +90,6 @@ def replicates(sample: Sample) -> list[str]:
     if repeated.mean() <= 0.5:
         return []
     return [f"{repeated.sum():,} suctions occur more than once, and were pooled as replicates"]
-
-
-def _check_saturated(sample: Sample, saturated: float) -> None:
-    top = float(sample.water.max())
-    if saturated > (20 * top if sample.quantity == "gravimetric" else 1):
-        raise InputError(f"give the saturated water content as a fraction, not as {saturated:g}")
-    if sample.quantity != "saturation" and top > 1.25 * saturated:
-        raise InputError(
-            f"the saturated water content, {saturated:g}, is far below the wettest point, {top:g}"
-        )
 
 
 def wettest(sample: Sample) -> float:

@@ -18,23 +18,23 @@ from pcsr._soil import Sample
 def one(grid: Grid, options: Options) -> tuple[Found, bool]:
     """The curve, and whether its sample is the only one."""
     known = entries_in(grid, options)
+    labels = [entry.label for entry in known]
     if options.sample is None:
         if known[1:]:
-            raise _several([entry.label for entry in known])
+            raise _several(labels)
         if (samples := known[0].samples())[1:]:
             raise _several([branches[0].label for branches in samples])
-        return branch(samples[0], options), True
+        return branch(samples[0], options.branch), True
     wanted = tidy(str(options.sample))
-    labels = [entry.label for entry in known]
     for entry in sorted(known, key=lambda entry: -len(entry.label)):
         if wanted in (entry.label, _heading(entry)):
-            return branch(_within(entry, apart=False)[0], options), len(known) == 1
+            return branch(_within(entry, apart=False)[0], options.branch), len(known) == 1
         if not entry.label or wanted.startswith(f"{entry.label}/"):
             samples = _within(entry, apart=True)
             labels = labels if known[1:] else [branches[0].label for branches in samples]
             for branches in samples:
                 if wanted == branches[0].label:
-                    return branch(branches, options), False
+                    return branch(branches, options.branch), False
                 for found in branches:
                     if wanted == full_name(found.label, found.curve.branch):
                         return found, False
@@ -75,44 +75,36 @@ def _column_with(known: list[Entry], name: str) -> int | None:
     return None
 
 
-def branch(branches: list[Found], options: Options) -> Found:
+def branch(branches: list[Found], asked: str | None) -> Found:
     """The branch that was asked for, or else the drying one if there is one."""
     for found in branches:
-        if found.curve.branch == (options.branch or "drying"):
+        if found.curve.branch == (asked or "drying"):
             return found
     only = branches[0]
-    suction = branches[0].curve.parts[0].suction
-    backwards = np.sign(np.diff(suction)).sum() < 0
-    if options.branch is None or (
-        not only.curve.branch and (options.branch == "drying" or backwards)
-    ):
+    backwards = np.sign(np.diff(only.curve.parts[0].suction)).sum() < 0
+    if asked is None or (not only.curve.branch and (asked == "drying" or backwards)):
         return only
     raise InputError(
-        f"found no {options.branch} branch: no column or title names one, and suction does not "
+        f"found no {asked} branch: no column or title names one, and suction does not "
         "turn back; leave out --branch to read the points as they are"
     )
 
 
-def full_label(found: Found) -> str:
-    """The sample's label, with the branch unless it is the only one or the main drying one."""
-    return full_name(found.label, _side_branch(found))
+def name(found: Found, alone: bool = False, unnamed: str = "") -> str:
+    """The label; without one, or for a file's only sample with just a number, ``unnamed``.
 
-
-def name(found: Found, alone: bool, unnamed: str) -> str:
-    """The label; without one, or for a file's only sample with just a number, ``unnamed``."""
+    The branch follows, unless it is the only one or the main drying one.
+    """
     named = found.label and not (alone and found.label.isdigit())
-    return full_name(found.label if named else unnamed, _side_branch(found))
+    side = found.curve.branch if found.branches[1:] and found.curve.branch != "drying" else ""
+    return full_name(found.label if named else unnamed, side)
 
 
-def _side_branch(found: Found) -> str:
-    return found.curve.branch if found.branches[1:] and found.curve.branch != "drying" else ""
-
-
-def paired(drying: Sample, wetting: Sample, found: list[Found]) -> Sample:
+def paired(drying: Sample, wetting: Sample, first: Found, second: Found) -> Sample:
     """The drying sample with its wetting one, and without their notes on each other."""
-    if [one.curve.branch for one in found] != ["drying", "wetting"]:
+    if first.curve.branch != "drying" or second.curve.branch != "wetting":
         raise InputError("found only one branch, so --branch both cannot be used")
-    settled = {SEVERAL_CURVES, *found[0].branch_notes, *found[1].branch_notes}
+    settled = {SEVERAL_CURVES, *first.branch_notes, *second.branch_notes}
     notes = [note for note in drying.notes if note not in settled]
     others = tuple(note for note in wetting.notes if note not in {*settled, *notes})
     notes.append(f"Read {len(drying.water)} drying points and {len(wetting.water)} wetting points.")

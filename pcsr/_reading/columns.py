@@ -73,7 +73,7 @@ def settle(table: Table, options: Options) -> list[Table]:
         fewest = min(len(data) / 2, MIN_POINTS - 1 if blind else len(data))
         found += _in_panel(table, first, second, own, [c for c in own if counts[c] > fewest], data)
     taken = frozenset(column for one in found for column in one.columns.values())
-    units_beside = _unit_columns(table, taken, data)
+    units_beside = _unit_columns(table, set(range(width)) - taken, data)
     for one in found:
         one.columns |= units_beside
     _name_samples(table, found, taken)
@@ -85,10 +85,8 @@ def _of_export(table: Table, options: Options) -> Options:
     for export in EXPORTS:
         if export.columns and headings >= set(export.columns.values()):
             table.grid.export = export
-            own: dict[str, Any] = {
-                name: column
-                for name, column in export.columns.items()
-                if not getattr(options, name)
+            own: dict = {
+                name: c for name, c in export.columns.items() if not getattr(options, name)
             }
             return replace(options, **own)
     return options
@@ -176,7 +174,7 @@ def _in_panel(
         against = {"water": waters[0]} if suction is None else {"suction": suction}
         return [replace(table, columns=columns | against, notes=notes)]
     if suction is not None and not waters:
-        waters = _samples(table, suction, [c for c in free if c != suction], data)
+        waters = _samples(table, suction, free, data)
     if suction is None or not waters:
         assumed = _by_position(table, missing, unknown, rest, data)
         suction = assumed[0] if suction is None else suction
@@ -252,12 +250,12 @@ def _by_position(
     return unknown
 
 
-def _unit_columns(table: Table, taken: frozenset[int], data: list[Row]) -> dict[str, int]:
+def _unit_columns(table: Table, free: set[int], data: list[Row]) -> dict[str, int]:
     """The first column that gives units of each measure, by roles such as "suction unit"."""
     found: dict[str, int] = {}
-    for column in range(max((len(row.cells) for row in data), default=0)):
+    for column in sorted(free):
         heading = table.heading(column)
-        if column in taken or (heading and table.role(column) != "unit"):
+        if heading and table.role(column) != "unit":
             continue
         cells = list(filter(None, cells_in(data, column)))
         for role, fits in _UNIT_TESTS.items():

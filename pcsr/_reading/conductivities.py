@@ -1,5 +1,6 @@
 """Measured conductivities, and the curve that each belongs to. A fault in them costs only them."""
 
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from itertools import chain
 
@@ -23,25 +24,24 @@ class Measured:
     scale: str | None
     values: Array
     unit: str | None
-    lines: np.ndarray
+    lines: list[int]
     notes: list[str]
 
 
-def read(part: Part) -> Measured | None:
-    """The conductivities in these rows, if there are any."""
-    notes: list[str] = []
-    table = part.table
-    roles = ("suction" if "suction" in table.columns else "water", "conductivity")
-    part = rows.points(part, roles, notes)
-    if not part.rows:
-        return None
-    first, second = part.columns(roles, notes)
-    if roles[0] == "suction":
-        at, scale = values.suction(first, part.options, [])
-    else:
-        at, scale = values.water(first, Habits(), part.options, notes)
-    notes = [f"conductivity: {note}" for note in notes]
-    return Measured(table, at, scale, *values.conductivity(second), np.array(first.lines), notes)
+def read(parts: Iterable[Part]) -> Iterator[Measured]:
+    """The conductivities in each of the parts that has any."""
+    for part in parts:
+        notes: list[str] = []
+        roles = ("suction" if "suction" in part.table.columns else "water", "conductivity")
+        part = rows.points(part, roles, notes)
+        if not part.rows:
+            continue
+        first, second = part.columns(roles, notes)
+        if roles[0] == "suction":
+            at, scale = values.suction(first, part.options, [])
+        else:
+            at, scale = values.water(first, Habits(), part.options, notes)
+        yield Measured(part.table, at, scale, *values.conductivity(second), first.lines, notes)
 
 
 def share_out(parts: list[Measured], samples: list[list[Curve]]) -> None:
@@ -65,8 +65,11 @@ def share_out(parts: list[Measured], samples: list[list[Curve]]) -> None:
         raise InputError("it is not clear which sample each block of them belongs to")
 
 
-def gathered(found: list[Measured], unit: str | None, quantity: str) -> Conductivities | None:
+def gathered(
+    found: list[Measured], unit: str | None, quantity: str, notes: list[str]
+) -> Conductivities | None:
     """All of them, for a sample in this unit. Those against suction outrank the others."""
+    notes += (f"conductivity: {note}" for one in found for note in one.notes)
     by_suction = [one for one in found if "suction" in one.table.columns]
     if not (found := by_suction or found):
         return None

@@ -7,7 +7,6 @@ from pathlib import Path
 from pcsr._errors import InputError
 from pcsr._reading import columns, conductivities, keys, layout
 from pcsr._reading.cells import Habits, Part
-from pcsr._reading.conductivities import Measured
 from pcsr._reading.files import every_grid, file_text
 from pcsr._reading.grid import Grid
 from pcsr._reading.messages import about, listed, quoted
@@ -23,15 +22,16 @@ def read_conductivities(
     with about(file_text(str(path))):
         sheets = every_grid(path, Options())
     try:
-        found = [one for table in _tables(sheets) for one in _of_sample(table, sample.name)]
+        found = list(conductivities.read(_part(table, sample.name) for table in _tables(sheets)))
         if not found:
             raise InputError("no column is headed K or conductivity")
-        notes = [note for one in found for note in one.notes]
+        notes: list[str] = []
+        measured = conductivities.gathered(found, sample.unit, sample.quantity, notes)
         if any(one.scale is None for one in found) and sample.unit:
             notes.append(
                 f"conductivity: its suctions have no unit, and were taken as {sample.unit}"
             )
-        return conductivities.gathered(found, sample.unit, sample.quantity), tuple(notes)
+        return measured, tuple(notes)
     except InputError as error:
         return None, (f"The conductivities in {quoted(path.name)} were not read: {error}.",)
 
@@ -47,10 +47,9 @@ def _tables(sheets: list[Grid]) -> Iterator[Table]:
                 yield from (one for one in settled if "conductivity" in one.columns)
 
 
-def _of_sample(table: Table, name: str) -> Iterator[Measured]:
+def _part(table: Table, name: str) -> Part:
     groups = keys.group(table, refine=True)
     if len(groups) > 1 and name not in groups:
         raise InputError(f"they are for {listed(groups)}, and not for {quoted(name)}")
     rows = groups.get(name) or next(iter(groups.values()))
-    if found := conductivities.read(Part(table, rows, Habits(), Options())):
-        yield found
+    return Part(table, rows, Habits(), Options())

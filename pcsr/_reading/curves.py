@@ -8,7 +8,7 @@ on one curve, are joined again.
 import re
 from collections import Counter
 from dataclasses import dataclass, field, replace
-from itertools import pairwise
+from itertools import chain, pairwise
 
 import numpy as np
 
@@ -112,8 +112,8 @@ def _blocks(tables: list[Points]) -> list[Curve]:
 def _pieces(points: Points) -> list[Points]:
     """The points, cut at the file's breaks. A break before a stray point or two is no cut."""
     blocks = np.searchsorted(points.table.blocks.starts, points.lines, side="right")
-    edges = [0, *np.flatnonzero(np.diff(blocks)) + 1, len(blocks)]
-    cuts = [start for start, end in pairwise(edges[1:]) if end - start >= _FEWEST]
+    edges = [*np.flatnonzero(np.diff(blocks)) + 1, len(blocks)]
+    cuts = [start for start, end in pairwise(edges) if end - start >= _FEWEST]
     return [points.only(slice(*ends)) for ends in pairwise([0, *cuts, len(blocks)])]
 
 
@@ -216,9 +216,7 @@ def _sweeps(points: Points) -> list[tuple[Points, int]]:
 
 def _by_sweep(points: Points, options: Options, samples: bool) -> list[list[Curve]]:
     sweeps = _sweeps(points)
-    if len(sweeps) == 1:
-        return [[Curve([points])]]
-    keep_all = points.table.grid.export is not None and options.branch is None
+    keep_all = points.table.grid.export and not options.branch
     main = max((sweep for sweep, _ in sweeps), key=lambda sweep: np.ptp(sweep.water))
     notes: list[str] = []
     found: list[list[Curve]] = []
@@ -256,9 +254,8 @@ def _by_sweep(points: Points, options: Options, samples: bool) -> list[list[Curv
             why = "suction starts again" if direction == way else "suction turns back"
             if not last.notes:
                 last.notes.append(_pooled(sweep, why))
-    for branches in found:
-        for curve in branches:
-            curve.notes += notes[:_RECENT]
+    for curve in chain.from_iterable(found):
+        curve.notes += notes[:_RECENT]
     return found
 
 

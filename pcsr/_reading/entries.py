@@ -37,8 +37,7 @@ class Entry:
         apart = apart and self.options.sample_column is None and not tables[0].table.grid.export
         found = curves.split(tables, self.options, apart)
         try:
-            measured = filter(None, map(conductivities.read, self.conductivity))
-            conductivities.share_out(list(measured), found)
+            conductivities.share_out(list(conductivities.read(self.conductivity)), found)
         except InputError as error:
             for curve in chain.from_iterable(found):
                 curve.conductivities.clear()
@@ -59,11 +58,6 @@ class Found:
         """The name of its sample in the file; empty if it has none."""
         return full_name(self.entry.label, self.curve.name)
 
-    @property
-    def table(self) -> Table:
-        """Where its first point is."""
-        return self.curve.parts[0].table
-
     def sample(self, name: str) -> Sample:
         """The points, checked."""
         found = points.joined(self.curve.parts)
@@ -72,10 +66,9 @@ class Found:
         if self.curve.branch == "wetting" and not self.branch_notes:
             notes.append("this is a wetting curve")
         check_count(len(found.lines), notes)
+        measured = self.curve.conductivities
         try:
-            measured = self.curve.conductivities
-            notes += (note for one in measured for note in one.notes)
-            conductivity = conductivities.gathered(measured, found.unit, found.quantity)
+            conductivity = conductivities.gathered(measured, found.unit, found.quantity, notes)
         except InputError as error:
             conductivity = None
             notes.append(_UNREAD.format(error))
@@ -159,12 +152,14 @@ def _tables(grid: Grid, options: Options) -> list[Table]:
     """The tables with their columns settled. One that is neither water nor K is passed over."""
     if tables := wide.find_tables(grid, options):
         return tables
+    # The user has not named the columns of a table of conductivities.
+    unasked = replace(options, suction_column=None, water_column=None)
     failures = []
     unsettled = layout.find_tables(grid, options)
     for table in unsettled:
         try:
             beside = len(unsettled) > 1 and table.header and layout.heads_conductivity(table.header)
-            tables += columns.settle(table, _unasked(options) if beside else options)
+            tables += columns.settle(table, unasked if beside else options)
         except InputError as error:
             failures.append((table, error))
     if not any(table.is_retention for table in tables):
@@ -181,14 +176,8 @@ def _tables(grid: Grid, options: Options) -> list[Table]:
         grid.notes.append(f"passed over the table at line {line}: {reason}")
     for sheet in grid.conductivities:
         try:
-            for table in layout.find_tables(sheet, _unasked(options)):
-                found = columns.settle(table, _unasked(options))
-                tables += [one for one in found if not one.is_retention]
+            for table in layout.find_tables(sheet, unasked):
+                tables += [one for one in columns.settle(table, unasked) if not one.is_retention]
         except InputError as error:
             grid.notes.append(_UNREAD.format(error))
     return tables
-
-
-def _unasked(options: Options) -> Options:
-    """The options for a table of conductivities, whose columns the user has not named."""
-    return replace(options, suction_column=None, water_column=None)

@@ -61,7 +61,6 @@ def understand(text: str) -> Heading:
         return Heading(role)
     if (re.search(r"\bpf\b", everything) and (not unit or (unit == "cm" and log))) or label == "pf":
         unit = "pF"
-        base = None
     found = _suction_or_water(text, label, unit, None if unit == "pF" else base)
     if found.role:
         return found
@@ -84,7 +83,7 @@ def _suction_or_water(text: str, label: str, unit: str | None, base: float | Non
     water = _water(label, text)
     suction = re.search(known.SUCTION, label)
     maybe = re.search(known.MAYBE_SUCTION, label)
-    if water.role and not (unit and suction):
+    if water.role:
         if (water.sure and not suction) or (text.split()[0] == "S" and not unit):
             return water
         if not (unit or suction or maybe):
@@ -146,10 +145,10 @@ def _label_and_unit(text: str) -> tuple[str, str | None]:
     }
     if len(found) > 1:
         found -= {"psi"}  # The Greek letter, spelled out.
-    if re.search(_MULTIPLIER, text):
+    if len(found) > 1 or re.search(_MULTIPLIER, text):
         return words(bare), None
     if found:
-        return words(bare), found.pop() if len(found) == 1 else None
+        return words(bare), found.pop()
     for cut in range(len(bare)):
         label = words(bare[:cut]).removesuffix(" in")
         unit = units.recognise(bare[cut:])

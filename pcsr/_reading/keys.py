@@ -28,9 +28,8 @@ def group(table: Table, refine: bool) -> dict[str, list[Row]]:
     Any further column that sorts the rows into curves joins the name if ``refine`` is set, and is
     noted if not.
     """
-    if (branch := _branch_column(table)) is not None:
-        table.columns["branch"] = branch
-    keys = _sample_column(table) if table.keys is None else list(table.keys)
+    _find_branch_column(table)
+    keys = _sample_column(table) if table.keys is None else table.keys
     rows = _with_hashes(table) if keys[:1] == [0] else table.rows
     groups = _grouped(table, rows, keys, [])
     for column in list(_further_keys(table, groups, keys)):
@@ -61,19 +60,13 @@ def branch_of(cell: str) -> str:
     return SHORT_BRANCHES.get(cell.casefold()) or branch_in(cell)[0]
 
 
-def _measured(table: Table) -> list[int]:
-    roles = ("suction", "water", "conductivity")
-    return [table.columns[role] for role in roles if role in table.columns]
-
-
-def _is_point(measured: list[int], row: Row) -> bool:
-    found = numbers.count(map(row.cell, measured))
-    return found >= 2 or (found == 1 and means_saturated(row.cell(measured[0])))
+def _is_point(table: Table, row: Row) -> bool:
+    found = numbers.count(map(row.cell, table.measured))
+    return found >= 2 or (found == 1 and means_saturated(row.cell(table.measured[0])))
 
 
 def _points(table: Table, rows: list[Row]) -> list[Row]:
-    measured = _measured(table)
-    return [row for row in rows if not row.comment and _is_point(measured, row)]
+    return [row for row in rows if not row.comment and _is_point(table, row)]
 
 
 def _free(table: Table) -> list[int]:
@@ -82,9 +75,9 @@ def _free(table: Table) -> list[int]:
     return [column for column in range(min(width, _COLUMNS)) if column not in taken]
 
 
-def _branch_column(table: Table) -> int | None:
+def _find_branch_column(table: Table) -> None:
     if not (free := _free(table)):
-        return None
+        return
     points = _points(table, table.rows)
     for column in free:
         cells = distinct(points, column)
@@ -93,8 +86,8 @@ def _branch_column(table: Table) -> int | None:
         else:
             named = all(branch_in(cell)[0] and not branch_in(cell)[1] for cell in cells)
         if cells and named:
-            return column
-    return None
+            table.columns["branch"] = column
+            return
 
 
 def _sample_column(table: Table) -> list[int]:
@@ -115,10 +108,9 @@ def _sample_column(table: Table) -> list[int]:
 def _with_hashes(table: Table) -> list[Row]:
     """ "#3" is a sample's name, unless it comments out a row of a sample called 3."""
     plain = {row.cell(0) for row in table.rows if not row.comment}
-    measured = _measured(table)
     return [
         Row(row.line, ["#" + row.cell(0), *row.cells[1:]])
-        if row.comment == "#" and row.cell(0) not in plain and _is_point(measured, row)
+        if row.comment == "#" and row.cell(0) not in plain and _is_point(table, row)
         else row
         for row in table.rows
     ]
@@ -129,10 +121,10 @@ def _grouped(
 ) -> dict[str, list[Row]]:
     if not keys:
         return {"": rows}
-    measured = _measured(table)
     footer = {row.line for row in table.rows[-4:] if is_statistic(row.cell(keys[0]))}
     counted = [
-        not (row.comment or row.line in footer) and any(map(row.cell, measured)) for row in rows
+        not (row.comment or row.line in footer) and any(map(row.cell, table.measured))
+        for row in rows
     ]
     names = zip(*(_names(rows, counted, column) for column in keys), strict=True)
     groups: dict[str, list[Row]] = defaultdict(list)
@@ -141,7 +133,7 @@ def _grouped(
         name = full_name(*parts)
         if name and counts:
             groups[name].append(row)
-        elif not name and counts and _is_point(measured, row):
+        elif counts and _is_point(table, row):
             raise InputError(f"line {row.line} has no sample name in {table.name(keys[0])}")
         else:
             others.append((name, row))
@@ -158,14 +150,12 @@ def _grouped(
 def _names(rows: list[Row], counted: list[bool], column: int) -> list[str]:
     """A column's names. One that is written once, as in a merged cell, covers the rows below."""
     names = [tidy(row.cell(column)) for row in rows]
-    written = [name for name, counts in zip(names, counted, strict=True) if name and counts]
+    covering = [name if counts else "" for name, counts in zip(names, counted, strict=True)]
+    written = list(filter(None, covering))
     if len(written) < sum(counted) and (
         len(set(written)) in (1, len(written)) or len(written) <= sum(counted) / 3
     ):
-        current = ""
-        for index, name in enumerate(names):
-            current = name if name and counted[index] else current
-            names[index] = name or current
+        return [name or above for name, above in zip(names, filled_down(covering), strict=True)]
     return names
 
 
@@ -213,5 +203,5 @@ def _are_curves(table: Table, parted: list[list[list[Row]]], column: int) -> boo
 
 
 def _curve(table: Table, rows: list[Row]) -> tuple[Array, Array]:
-    x, y = (np.nan_to_num(numbers.magnitudes(cells_in(rows, c))) for c in _measured(table)[:2])
+    x, y = (np.nan_to_num(numbers.magnitudes(cells_in(rows, c))) for c in table.measured[:2])
     return x, y

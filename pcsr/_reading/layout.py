@@ -1,6 +1,6 @@
 """Where the tables are in a grid: their headings, and the breaks in their rows."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from statistics import mode
 
 from pcsr._errors import InputError
@@ -13,7 +13,7 @@ from pcsr._reading.options import Options
 from pcsr._reading.table import Blocks, Table
 
 _QUANTITIES = MEASURES | {"time", "mass", "depth", "void ratio", "other"}
-_LEAD = 8  # The most rows that may lie between a name or a heading and its numbers.
+_LEAD = 8  # The most rows that may lie between a name and its numbers.
 _TOO_FAR = f"no table starts within {MAX_PREAMBLE:,} lines, which is the limit; cut the lines above"
 
 
@@ -50,7 +50,7 @@ def find_tables(grid: Grid, options: Options) -> list[Table]:
     top = grid.top
     start = _named_header(top, options)
     if start is None:
-        start = _unnamed_header(top, grid)
+        start = _unnamed_header(grid)
     earlier = (i for i in range(start) if heads_conductivity(top[i]) and _data_follow(top, i, 2))
     start = next(earlier, start)
     if start > MAX_PREAMBLE:
@@ -58,7 +58,7 @@ def find_tables(grid: Grid, options: Options) -> list[Table]:
     header = top[start] if start >= 0 and _fits_as_header(top, start) else None
     above = rows[:start] if header else rows[: start + 1]
     blocks = Blocks()
-    tables = [Table(grid, header, list(header.cells) if header else [], [], above, blocks)]
+    tables = [Table(grid, header, header.cells if header else [], [], above, blocks)]
     lead = above[-_LEAD:]
     broken = True
     seen = False
@@ -96,7 +96,7 @@ def _is_text(row: Row) -> bool:
     return numbers.count(row.cells) < fewest or role_of(row.cell(0)) in NAMING
 
 
-def _data_follow(rows: list[Row], index: int, within: int = _LEAD) -> bool:
+def _data_follow(rows: list[Row], index: int, within: int) -> bool:
     return any(map(is_data, rows[index + 1 : index + 1 + within]))
 
 
@@ -133,32 +133,28 @@ def _repeats(table: Table, header: Row, rows: list[Row], index: int) -> bool:
 def _new_headings(table: Table, rows: list[Row], index: int) -> list[str]:
     """The headings of a table that starts at this row, if one does."""
     row = rows[index]
-    if numbers.count(row.cells) or not _data_follow(rows, index):
+    if numbers.count(row.cells) or not _data_follow(rows, index, 3):
         return []
     named = [role_of(cell) for cell in row.cells if cell]
     if sum(role in _QUANTITIES for role in named) >= 2 and not _is_unit_row_only(row):
-        return list(row.cells) if _data_follow(rows, index, 3) else []
+        return row.cells
     if not is_data(rows[index + 1]):
         return []
     if named == ["conductivity"] and len(title := "".join(row.cells)) > 1:
         # A title, over the same columns with K in place of water.
         headings = zip(table.headings, table.roles, strict=True)
         return [title if role == "water" else old for old, role in headings] or ["h", title]
-    if not row.comment and any(_changed_units(table, row)):
-        raise InputError(
-            f"line {row.line} starts a second table with other units; give it a full row of "
-            "headings, or a file of its own"
-        )
-    return []
-
-
-def _changed_units(table: Table, row: Row) -> Iterator[bool]:
     for column, cell in enumerate(row.cells):
         old = table.understood(column)
         new = understand(cell)
-        if old.role == "suction" or (not table.headings and not column):
-            unit = new.unit or as_unit(cell).unit
-            yield unit not in (None, old.unit) and new.role != "depth"
+        of_suction = old.role == "suction" or (not table.headings and not column)
+        changed = (new.unit or as_unit(cell).unit) not in (None, old.unit)
+        if of_suction and changed and new.role != "depth" and not row.comment:
+            raise InputError(
+                f"line {row.line} starts a second table with other units; give it a full row of "
+                "headings, or a file of its own"
+            )
+    return []
 
 
 def _is_unit_row(row: Row) -> bool:
@@ -198,16 +194,17 @@ def _is_unit_row_only(row: Row) -> bool:
     return _is_unit_row(row) and not any(h.sure and h.unit != "pF" for h in found)
 
 
-def _unnamed_header(rows: list[Row], grid: Grid) -> int:
+def _unnamed_header(grid: Grid) -> int:
     """The index of the row above the first of the data, or above their units; -1 if none."""
+    rows = grid.top
     shapes = {
         index: tuple(c for c, cell in enumerate(row.cells) if numbers.is_number(cell))
         for index, row in enumerate(rows)
         if is_data(row)
     }
-    if not shapes and len(grid.rows) > len(rows) and not numbers.count(rows[-1].cells):
-        raise InputError(_TOO_FAR)
     if not shapes:
+        if len(grid.rows) > len(rows) and not numbers.count(rows[-1].cells):
+            raise InputError(_TOO_FAR)
         hint = "--separator may help" if grid.separator else "formulas need saved values"
         raise InputError(
             f"no line has two numbers, a suction and a water content: line {rows[-1].line} has "

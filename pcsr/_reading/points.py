@@ -87,7 +87,7 @@ def read(part: Part) -> Points:
         water, quantity = _by_void_ratio(part, water, notes)
     elif part.options.specific_gravity:
         notes.append("--specific-gravity was not used, since the water is not gravimetric")
-    weights = _weights(part, water, notes)
+    weights = _weights(part, water, notes) if "weight" in table.columns else np.ones_like(water)
     lines = np.array(first.lines)
     branches = np.full(len(lines), "", dtype=object)
     if "branch" in table.columns:  # A branch that is named once goes on until the next is named.
@@ -104,8 +104,6 @@ def _companion(part: Part, role: str) -> Column:
 
 
 def _weights(part: Part, water: Array, notes: list[str]) -> Array:
-    if "weight" not in part.table.columns:
-        return np.ones_like(water)
     column = _companion(part, "weight")
     weights = np.nan_to_num(column.values, nan=1.0)
     if weights.min() < 0:

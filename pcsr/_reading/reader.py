@@ -46,23 +46,9 @@ def read(
     With ``specific_gravity``, a column of void ratios turns gravimetric contents into saturations.
     ``separator`` is a character, "tab" or "space"; ``decimal`` is "." or ",".
     """
-    options = Options(
-        sample=sample,
-        sheet=sheet,
-        suction_column=suction_column,
-        water_column=water_column,
-        sample_column=sample_column,
-        branch=branch,
-        unit=unit,
-        quantity=quantity,
-        percent=percent,
-        saturated_water_content=saturated_water_content,
-        specific_gravity=specific_gravity,
-        encoding=encoding,
-        separator=separator,
-        decimal=decimal,
-    )
-    return read_found(Path(path), options)[0]
+    given = dict(locals())
+    del given["path"]
+    return read_found(Path(path), Options(**given))[0]
 
 
 def read_found(path: Path, options: Options) -> tuple[Sample, Found]:
@@ -72,7 +58,7 @@ def read_found(path: Path, options: Options) -> tuple[Sample, Found]:
         drying, found = read_found(path, replace(options, branch="drying"))
         wetting, other = read_found(path, replace(options, branch="wetting"))
         with about(where):
-            return choosing.paired(drying, wetting, [found, other]), found
+            return choosing.paired(drying, wetting, found, other), found
     with about(where):
         grid, *others = grids(path, options)
         if options.sheet is not None and grid.separator:

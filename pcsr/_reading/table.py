@@ -3,6 +3,7 @@
 from bisect import bisect_right
 from collections.abc import Iterable
 from dataclasses import dataclass, field
+from functools import cached_property
 
 from pcsr._reading.grid import Grid, Row
 from pcsr._reading.headings import Heading, understand
@@ -55,6 +56,12 @@ class Table:
     def is_retention(self) -> bool:
         """Whether it has a water content for each suction."""
         return "suction" in self.columns and "water" in self.columns
+
+    @cached_property
+    def measured(self) -> list[int]:
+        """The columns of suction, water and conductivity that it has, once they are settled."""
+        roles = ("suction", "water", "conductivity")
+        return [self.columns[role] for role in roles if role in self.columns]
 
     def heading(self, column: int) -> str:
         """A column's heading, if it has one."""

@@ -13,7 +13,7 @@ from pcsr._reading.checks import HIGHEST
 from pcsr._reading.headings import as_unit
 from pcsr._reading.messages import listed, quoted
 from pcsr._reading.options import Options
-from pcsr._soil import KPA_PER, METRES_A_SECOND, OVEN_DRY_KPA
+from pcsr._soil import KPA_PER, METRES_A_SECOND, OVEN_DRY_KPA, QUANTITIES
 from pcsr._types import Array
 
 _SURELY_NO_FRACTION = 1.5
@@ -26,7 +26,7 @@ _DECADES_OF_K = 1e4
 def suction(column: Column, options: Options, notes: list[str]) -> tuple[Array, str | None]:
     """Suctions that are zero or positive, and their unit if it is known."""
     worded = np.isnan(column.values)
-    heading = column.heading
+    base = column.heading.logarithm
     column = replace(column, values=np.where(worded, 0.0, column.values))
     each = _units(column, worded, options, notes)
     values = column.values.copy()
@@ -38,9 +38,9 @@ def suction(column: Column, options: Options, notes: list[str]) -> tuple[Array, 
         values[is_pf] = 10.0 ** values[is_pf]
         each[is_pf] = "cm"
         notes.append("converted pF to cm of water")
-    elif heading.logarithm:
-        values = _antilogs(column, heading.logarithm, 25)
-        notes.append(f"read {column.name} as logarithms to base {heading.logarithm:.4g}")
+    elif base:
+        values = _antilogs(column, base, 25)
+        notes.append(f"read {column.name} as logarithms to base {base:.4g}")
     signs = np.sign(values) * ~(is_pf | worded)
     first = int((signs != 0).argmax())
     advice = "make them all positive or all negative"
@@ -67,7 +67,7 @@ def suction(column: Column, options: Options, notes: list[str]) -> tuple[Array, 
         notes.append(f"read the word for saturation on line {lines} as zero suction")
     if not unit:
         note = "the unit of suction is unknown, so its numbers stand as they are; give --unit"
-        if not heading.logarithm and 2 <= values.max() <= _HIGHEST_PF:
+        if not base and 2 <= values.max() <= _HIGHEST_PF:
             note += " (pF, if they are logarithms)"
         notes.append(note)
     elif values.max() > 2 * OVEN_DRY_KPA / KPA_PER[unit]:
@@ -120,25 +120,23 @@ def water(
     column.refuse(column.values < 0, "is a negative amount of water; leave a missing value blank")
     if len(stated := {h.quantity for h in beside if h.quantity}) > 1:
         raise InputError(f"{column.name} needs one measure of water, not {listed(sorted(stated))}")
-    quantity = options.quantity or column.heading.quantity or next(iter(stated), None)
+    said = options.quantity or column.heading.quantity or next(iter(stated), None)
+    quantity = said or ("gravimetric" if by_mass else "volumetric")
     wholes = np.array([h.whole or 0.0 for h in beside])
     if options.percent is not None:
         whole = 100.0 if options.percent else 1.0
     else:
         unmarked = column.values[wholes == 0]
-        assumed = quantity or ("gravimetric" if by_mass else None)
-        whole = _whole(column, unmarked, assumed, habits, notes) if unmarked.size else 100.0
+        whole = _whole(column, unmarked, quantity, habits, notes) if unmarked.size else 100.0
     # Rounding makes 99.6 % the very same number as 0.996, and so the same fit.
     scaled = column.values / np.where(wholes > 0, wholes, whole)
     values = np.array(significant(scaled, 15))
-    if quantity is None:
+    if not said:
         unnamed = column.heading.role != "water" or not column.heading.sure
         near_one = habits.reach_one if len(habits.tops) > 1 else values.max() >= 0.9
-        quantity = "gravimetric" if by_mass else "volumetric"
-        meaning = f"{quantity} water content"
         if unnamed and near_one and options.saturated_water_content is None:
             quantity = "saturation"
-            meaning = "degree of saturation"
+        meaning = QUANTITIES[quantity].lower()
         notes.append(f"assumed that {column.name} is the {meaning}; --quantity says otherwise")
     column.refuse(
         values > HIGHEST[quantity],
@@ -149,15 +147,13 @@ def water(
     return values, quantity
 
 
-def _whole(
-    column: Column, values: Array, quantity: str | None, habits: Habits, notes: list[str]
-) -> float:
+def _whole(column: Column, values: Array, quantity: str, habits: Habits, notes: list[str]) -> float:
     """What a fraction of 1 is written as."""
     stated = column.heading.whole
     top = values.max()
     ask = "give --percent or --no-percent"
-    highest = habits.highest
-    if stated == 100 and max(top, highest) <= HIGHEST["saturation"]:
+    highest = max(top, habits.highest)
+    if stated == 100 and highest <= HIGHEST["saturation"]:
         if quantity != "saturation":
             raise InputError(
                 f"{column.name} says percent, but its values reach only {top:g}; {ask}"
@@ -170,7 +166,7 @@ def _whole(
         if highest > _WETTEST_PEAT:
             notes.append(f"read {column.name} as fractions, unlike other samples in it; {ask}")
         return 1.0
-    if quantity == "gravimetric" and max(top, highest) <= _WETTEST_PEAT:
+    if quantity == "gravimetric" and highest <= _WETTEST_PEAT:
         raise InputError(f"{column.name} reaches {top:g}, as a fraction or in percent; {ask}")
     if not column.heading.role and top > _DECADES_OF_K * values[values > 0].min():
         raise InputError(

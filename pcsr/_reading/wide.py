@@ -57,9 +57,7 @@ def _stems(row: Row) -> dict[str, dict[int, str]]:
             if pf := re.search(r"pf[ _=]*$", before, re.IGNORECASE):
                 before = before[: pf.start()]
                 unit = "pF"
-                rest = [after]
-            elif not units.recognise(unit):
-                unit = ""
+            if pf or not units.recognise(unit):
                 rest = [after]
             number = f"{match['number']} {units.recognise(unit) or ''}".strip()
             if re.search("[_p]", match["number"]):
@@ -110,7 +108,7 @@ def _melted(
     near = [stem, *(c for i, c in enumerate(header.cells) if i not in suctions)]
     near += [cell for row in above[:-3:-1] for cell in row.cells]
     by_role = {role_of(cell): cell for cell in reversed(near)}  # The first of each.
-    source = Table(grid, header, list(header.cells), [], above)
+    source = Table(grid, header, header.cells, [], above)
     rows: list[Row] = []
     unused = []
     for row in grid.rows[index + 1 :]:
@@ -155,11 +153,11 @@ def _keys(table: Table, rows: list[Row], suctions: dict[int, str]) -> list[int]:
         role = table.role(column)
         text = not numbers.is_number(rows[0].cell(column))
         if column not in suctions and (text or not column or role in NAMING):
-            ranks[column] = (role != "sample", role not in NAMING, column)
+            ranks[column] = (role != "sample", role not in NAMING)
     keys: list[int] = []
     count = 0
     for column in sorted(ranks, key=ranks.__getitem__):
         if (more := len({tuple(map(row.cell, [*keys, column])) for row in rows})) > count:
-            keys = [*keys, column]
+            keys.append(column)
             count = more
     return sorted(keys)

@@ -8,9 +8,8 @@ import io
 import re
 import warnings
 import zipfile
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterator
 from decimal import Decimal
-from functools import partial
 from typing import Any, NamedTuple
 
 from pcsr._errors import InputError
@@ -27,7 +26,8 @@ SIGNATURES = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 class _Sheet(NamedTuple):
     name: str
     visible: bool
-    rows: Callable[[], Iterator[list[str]]]
+    rows: Iterator[list[str]]
+    """Read only if the sheet is chosen."""
 
 
 def grids(content: bytes, sheet: str | None) -> list[Grid]:
@@ -39,7 +39,7 @@ def grids(content: bytes, sheet: str | None) -> list[Grid]:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # They concern styles and extensions, not values.
             sheets = _by_openpyxl(content) if _is_xlsx(content) else _by_calamine(content)
-            return _grids(_chosen(sheets, sheet))
+            return list(_grids(_chosen(sheets, sheet)))
     except (InputError, KeyboardInterrupt):
         raise
     except BaseException as error:  # Damage can fail anywhere, and a Rust panic is no Exception.
@@ -70,7 +70,7 @@ def _by_openpyxl(content: bytes) -> list[_Sheet]:
 
     stream = io.BytesIO(content)
     book = openpyxl.load_workbook(stream, read_only=True, data_only=True, keep_links=False)
-    return [_Sheet(s.title, s.sheet_state == "visible", partial(rows, s)) for s in book.worksheets]
+    return [_Sheet(s.title, s.sheet_state == "visible", rows(s)) for s in book.worksheets]
 
 
 def _by_calamine(content: bytes) -> list[_Sheet]:
@@ -84,7 +84,7 @@ def _by_calamine(content: bytes) -> list[_Sheet]:
 
     book = CalamineWorkbook.from_filelike(io.BytesIO(content))
     return [
-        _Sheet(sheet.name, sheet.visible == SheetVisibleEnum.Visible, partial(rows, sheet.name))
+        _Sheet(sheet.name, sheet.visible == SheetVisibleEnum.Visible, rows(sheet.name))
         for sheet in book.sheets_metadata
         if sheet.typ == SheetTypeEnum.WorkSheet
     ]
@@ -116,16 +116,14 @@ def _chosen(sheets: list[_Sheet], name: str | None) -> list[_Sheet]:
     raise InputError(f"no sheet {quoted(name)}; there are {listed(s.name for s in sheets)}")
 
 
-def _grids(sheets: Iterable[_Sheet]) -> list[Grid]:
-    found = []
+def _grids(sheets: list[_Sheet]) -> Iterator[Grid]:
     cell_count = 0
     for sheet in sheets:
         rows = []
-        for line, cells in enumerate(sheet.rows(), 1):
+        for line, cells in enumerate(sheet.rows, 1):
             _check_size(line, cell_count := cell_count + len(cells))
             rows.append(Row(line, cells))
-        found.append(Grid(rows, sheet=sheet.name, export=_export_of(sheet)))
-    return found
+        yield Grid(rows, sheet=sheet.name, export=_export_of(sheet))
 
 
 def _check_size(lines: int, cells: int) -> None:

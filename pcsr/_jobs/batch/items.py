@@ -86,13 +86,12 @@ def _digest(values: Iterable[float]) -> str:
 
 def collect(source: Path, options: Options) -> list[Item]:
     """The samples in a file, or in a folder's files. What cannot be read carries its reason."""
-    paths = [source]
-    if source.is_dir():
-        paths = sorted(filter(_is_data_file, source.iterdir()))
-        if not paths:
-            raise InputError(f"{source} has no files ending in {', '.join(SUFFIXES)}")
+    folder = source.is_dir()
+    paths = sorted(filter(_is_data_file, source.iterdir())) if folder else [source]
+    if not paths:
+        raise InputError(f"{source} has no files ending in {', '.join(SUFFIXES)}")
     items = [item for path in paths for item in _in_file(path, options)]
-    if not source.is_dir() and len(items) == 1 and items[0].error:
+    if not folder and len(items) == 1 and items[0].error:
         raise InputError(f"{file_text(str(source))}: {items[0].error}")
     if options.sample is not None:
         items = [item for item in items if options.sample in (item.name, *item.pools)]
@@ -115,46 +114,43 @@ def _in_file(path: Path, options: Options) -> Iterator[Item]:
         yield Item(file, "", "", stem, error=str(error))
         return
     for grid in sheets:
-        unnamed = grid.sheet if sheets[1:] else stem
+        whole = Item(file, grid.sheet, "", grid.sheet if sheets[1:] else stem)
         try:
             known = entries_in(grid, options)
         except InputError as error:
-            yield Item(file, grid.sheet, "", unnamed, error=str(error))
+            yield _failed(whole, "", error)
             continue
         for entry in known:
-            base = Item(file, grid.sheet, entry.label, entry.label or unnamed)
-            yield from _in_entry(entry, base, unnamed, alone=len(known) == 1)
+            yield from _in_entry(entry, whole, alone=len(known) == 1)
 
 
-def _in_entry(entry: Entry, base: Item, unnamed: str, alone: bool) -> Iterator[Item]:
+def _failed(whole: Item, label: str, error: InputError) -> Item:
+    return replace(whole, label=label, name=label or whole.name, error=str(error))
+
+
+def _in_entry(entry: Entry, whole: Item, alone: bool) -> Iterator[Item]:
     """An item for each curve. A branch that is too short for a fit is only noted in the others."""
-    options = entry.options
-    both = entry.options.branch == "both"
+    asked = entry.options.branch
     try:
-        samples = entry.samples(apart=options.sample != entry.label)
+        samples = entry.samples(apart=entry.options.sample != entry.label)
     except InputError as error:
-        yield replace(base, error=str(error))
+        yield _failed(whole, entry.label, error)
         return
     for branches in samples:
         try:
-            main = choosing.branch(branches, replace(options, branch=None) if both else options)
+            main = choosing.branch(branches, None if asked == "both" else asked)
         except InputError as error:
-            yield replace(
-                base, label=branches[0].label, name=branches[0].label or unnamed, error=str(error)
-            )
+            yield _failed(whole, branches[0].label, error)
             continue
-        for found in [main] if options.branch else branches:
+        wetting = [b for b in branches if b.curve.branch == "wetting" and b is not main]
+        for found in [main] if asked else branches:
             if found is main or sum(len(part.lines) for part in found.curve.parts) >= MIN_POINTS:
-                name = choosing.name(found, alone and len(samples) == 1, unnamed)
-                item = replace(base, label=choosing.full_label(found), name=name)
+                name = choosing.name(found, alone and len(samples) == 1, whole.name)
+                item = replace(whole, label=choosing.name(found), name=name)
                 try:
                     sample = found.sample(name)
-                    if both and (
-                        others := [
-                            b for b in branches if b.curve.branch == "wetting" and b is not found
-                        ]
-                    ):
-                        sample = choosing.paired(sample, others[0].sample(name), [found, others[0]])
+                    if asked == "both" and wetting:
+                        sample = choosing.paired(sample, wetting[0].sample(name), found, wetting[0])
                     yield replace(item, sample=sample)
                 except InputError as error:
                     yield replace(item, error=str(error))
