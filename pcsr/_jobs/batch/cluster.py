@@ -34,9 +34,7 @@ def connect(address: str) -> Any:
     return client
 
 
-def outcomes(
-    tasks: Sequence[Callable[[], Outcome]], client: Any
-) -> Generator[tuple[int, Outcome], None, None]:
+def outcomes(tasks: Sequence[Callable[[], Outcome]], client: Any) -> Generator[tuple[int, Outcome]]:
     """Each task's index and outcome, as it ends. Dask itself reruns those of a dead worker."""
     from distributed import KilledWorker, as_completed
 

@@ -8,26 +8,33 @@ import multiprocessing
 import os
 import signal
 import threading
-from collections import Counter, deque
+from collections import deque
 from collections.abc import Callable, Generator, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from multiprocessing import resource_tracker
 from multiprocessing.connection import Connection, wait
 from typing import cast
 
 from pcsr._jobs.batch.task import Outcome
 
-_ATTEMPTS = 2
-
 
 def outcomes(
     tasks: Sequence[Callable[[], Outcome]], workers: int
-) -> Generator[tuple[int, Outcome], None, None]:
+) -> Generator[tuple[int, Outcome]]:
     """Each task's index and outcome, as it ends. Closing the generator stops the workers."""
     waiting = deque(range(len(tasks)))
-    deaths = Counter[int]()
+    retried = set()
     busy: dict[Connection, int] = {}
     processes: dict[Connection, multiprocessing.process.BaseProcess] = {}
+
+    def start() -> None:
+        context = multiprocessing.get_context("spawn")
+        ours, theirs = context.Pipe()
+        process = context.Process(target=_serve, args=(theirs,), daemon=True)
+        with _ctrl_c_held_back():
+            process.start()
+            processes[ours] = process
+        theirs.close()
 
     def stop(pipe: Connection) -> int | None:
         process = processes.pop(pipe)
@@ -38,22 +45,20 @@ def outcomes(
 
     try:
         while waiting or busy:
-            while waiting and len(processes) < min(workers, len(waiting) + len(busy)):
-                _start(processes)
+            while len(processes) < min(workers, len(waiting) + len(busy)):
+                start()
             for pipe in [pipe for pipe in processes if pipe not in busy][: len(waiting)]:
                 busy[pipe] = waiting.popleft()
-                try:
+                with suppress(OSError):  # The worker is dead, which receiving from it will show.
                     pipe.send(tasks[busy[pipe]])
-                except OSError:
-                    continue  # The worker is dead, which receiving from it will show.
             for pipe in cast(list[Connection], wait(list(busy))):
                 index = busy.pop(pipe)
                 try:
                     outcome = pipe.recv()
                 except (EOFError, OSError):
                     status = stop(pipe)
-                    deaths[index] += 1
-                    if deaths[index] < _ATTEMPTS:
+                    if index not in retried:
+                        retried.add(index)
                         waiting.appendleft(index)
                         continue
                     outcome = Outcome("failed", f"its worker died twice (exit status {status})")
@@ -61,16 +66,6 @@ def outcomes(
     finally:
         for pipe in list(processes):
             stop(pipe)
-
-
-def _start(processes: dict[Connection, multiprocessing.process.BaseProcess]) -> None:
-    context = multiprocessing.get_context("spawn")
-    ours, theirs = context.Pipe()
-    process = context.Process(target=_serve, args=(theirs,), daemon=True)
-    with _ctrl_c_held_back():
-        process.start()
-        processes[ours] = process
-    theirs.close()
 
 
 @contextmanager
@@ -95,11 +90,9 @@ def _ctrl_c_held_back() -> Iterator[None]:
 def _serve(pipe: Connection) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     threading.Thread(target=_end_with_parent, daemon=True).start()
-    try:
+    with suppress(EOFError, OSError):
         while True:
             pipe.send(pipe.recv()())
-    except (EOFError, OSError):
-        return
 
 
 def _end_with_parent() -> None:

@@ -100,19 +100,18 @@ def _record(
     items: list[Item],
     outcomes: list[Outcome],
     todo: list[int],
-    ending: Generator[tuple[int, Outcome], None, None],
+    ending: Generator[tuple[int, Outcome]],
 ) -> None:
     """Store each outcome as it arrives. A terminal gets a bar, and a log a line for each."""
     summarise = partial(summary.write, folder.path / SUMMARY, items, outcomes)
     summarise()
     written = time.monotonic()
-    done = len(items) - len(todo)
-    bar = tqdm(total=len(items), initial=done, unit="sample", disable=None, leave=False)
+    known = len(items) - len(todo)
+    bar = tqdm(total=len(items), initial=known, unit="sample", disable=None, leave=False)
     try:
         with closing(ending), bar:
-            for position, outcome in ending:
+            for done, (position, outcome) in enumerate(ending, known + 1):
                 item = items[todo[position]]
-                done = done + 1
                 if outcome.final:
                     folder.record(item, outcome)
                 outcomes[todo[position]] = replace(outcome, files={})
