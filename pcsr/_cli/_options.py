@@ -37,10 +37,7 @@ _OPTIONS = {
     "iterations": ("N", "the length of the search"),
     "seed": ("N", "the seed of the random numbers"),
     "threads": ("N", "the number of cores to use, which does not change the result"),
-    "family": (
-        "FILE",
-        "the family to fit with no search: a family.json, unsoda_4 or unsoda_5",
-    ),
+    "family": ("FILE", "the family to fit with no search: a family.json, unsoda_4 or unsoda_5"),
     "engine": ("NAME", "the engine that searches: builtin or pysr"),
     "parameters": ("N", "the parameters of each sample, with its saturated water content"),
     # Conductivity
@@ -62,10 +59,7 @@ _OPTIONS = {
     "encoding": ("NAME", "the encoding of a text file, such as cp1251 or shift_jis"),
     "separator": ("CHAR", "the separator of cells: a character, 'tab' or 'space'"),
     "decimal": ("CHAR", "the decimal mark: '.' or ','"),
-    "branch": (
-        "NAME",
-        "the curve to use: drying or wetting; from a laboratory file also both",
-    ),
+    "branch": ("NAME", "the curve to use: drying or wetting; from a laboratory file also both"),
     "quantity": ("NAME", "the measure of water: saturation, volumetric or gravimetric"),
     "saturated_water_content": ("X", "the water content at saturation, as a fraction"),
     "specific_gravity": (
@@ -75,10 +69,7 @@ _OPTIONS = {
     # A saved fit
     "fit_unit": ("UNIT", "the unit that the fitted suctions were in"),
     "theta_s": ("X", "the saturated volumetric water content, as a fraction"),
-    "dry_density": (
-        "X",
-        "the dry density in g/cm3, to make gravimetric contents volumetric",
-    ),
+    "dry_density": ("X", "the dry density in g/cm3, to make gravimetric contents volumetric"),
     "prefix": ("NAME", "the start of the names in C and Fortran"),
 }
 

@@ -37,16 +37,18 @@ def run(args: argparse.Namespace) -> int:
     if args.unit is not None:
         curve = curve.to(args.unit)
     suction = np.array(args.suctions)
-    columns = {"suction": suction, "saturation": curve.saturation(suction)}
     if args.scan:
-        columns["saturation"] = fit.scan(suction * (fit.mapping.s_res / curve.mapping.s_res))
-    if (bad := suction[~np.isfinite(columns["saturation"])]).size:
+        saturation = fit.scan(suction * (fit.mapping.s_res / curve.mapping.s_res))
+    else:
+        saturation = curve.saturation(suction)
+    if (bad := suction[~np.isfinite(saturation)]).size:
         raise InputError(f"the fit's equation is not finite at a suction of {bad[0]:g}")
+    columns = {"suction": suction, "saturation": saturation}
     if curve.saturated_water_content is not None:
-        columns["water_content"] = curve.saturated_water_content * columns["saturation"]
+        columns["water_content"] = curve.saturated_water_content * saturation
     if fit.conductivity is not None:
         # K goes with the water content, so a path takes the drying curve's K at its saturation.
-        at = curve.suction(columns["saturation"]) if args.scan else suction
+        at = curve.suction(saturation) if args.scan else suction
         columns["conductivity"] = curve.conductivity(at)
 
     subject = Subject(curve, fit.name, fit.certificate.proved)

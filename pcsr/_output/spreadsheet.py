@@ -3,14 +3,14 @@
 import csv
 import io
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 
 from pcsr._display import printable
 
 _FORMULA = re.compile(r'"*[-=+@－＝＋＠]| +[=＝]')
 
 
-def as_table(rows: Iterable[Sequence[object]]) -> str:
+def as_table(rows: Iterable[Iterable[object]]) -> str:
     """The file's text."""
     table = io.StringIO()
     cells = ([_as_text(cell) if isinstance(cell, str) else cell for cell in row] for row in rows)

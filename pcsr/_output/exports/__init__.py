@@ -31,12 +31,12 @@ _UNITS = {"hydrus": ("cm", "m"), "abaqus": _STRESSES, "ogs": ("Pa", "hPa", "kPa"
 def export(subject: Subject, to: str, unit: str | None = None, workbook: bool = False) -> Output:
     """Write ``subject`` in the format ``to``. With ``workbook``, "excel" gives an xlsx file."""
     curve = subject.curve
-    allowed = _UNITS.get(to)
     _ = curve._uncapped  # Refuses an equation that is not finite, or never falls.
-    if allowed and unit not in (None, *allowed):
-        raise InputError(f"{to} takes suction in one of {', '.join(allowed)}, not in {unit}")
-    if allowed and unit is None:
-        unit = curve.unit if curve.unit in allowed and to != "ogs" else allowed[0]
+    if allowed := _UNITS.get(to):
+        if unit is None:
+            unit = curve.unit if curve.unit in allowed and to != "ogs" else allowed[0]
+        if unit not in allowed:
+            raise InputError(f"{to} takes suction in one of {', '.join(allowed)}, not in {unit}")
     if subject.wetting and to not in _BOTH_BRANCHES:
         subject = replace(subject, wetting=None, branch="drying")
     if unit is not None:

@@ -15,6 +15,22 @@ _C = Syntax(others="f{}".format)
 _FORTRAN = Syntax(number="{!r}_dp".format, power="(({})**({}))", integer_powers=True)
 
 
+# How each language keeps the ``body`` of a function between its ends.
+_PYTHON_ENDS = """\
+suction = np.clip(suction, {low}, {high})
+{body}
+y = np.where(suction == {low}, {wet}, y)
+y = np.where(suction == {high}, {dry}, y)[()]"""
+_C_ENDS = """\
+if (suction <= {low}) return {wet};
+if (suction >= {high}) return {dry};
+{body}"""
+_FORTRAN_ENDS = """\
+y = merge({wet}_dp, {dry}_dp, suction <= {low})
+if (suction <= {low} .or. suction >= {high}) return
+{body}"""
+
+
 def _steps(function: Function, syntax: Syntax, prefix: str = "") -> dict[str, str]:
     """The assignments that lead to ``y``, the value between the ends."""
     steps, result = function.statements(syntax, {"s": "x"})
@@ -23,26 +39,25 @@ def _steps(function: Function, syntax: Syntax, prefix: str = "") -> dict[str, st
     return dict(steps, y=result)
 
 
-def _indent(lines: list[str], spaces: int = 4) -> str:
-    return textwrap.indent("\n".join(lines), " " * spaces) + "\n"
+def _lines(form: str, values: dict[str, str]) -> str:
+    """A line in this form for each name and its value."""
+    return "\n".join(map(form.format, values, values.values()))
+
+
+def _body(function: Function, assignments: str, ends: str) -> str:
+    if function.ends:
+        assignments = ends.format(body=assignments, **function.ends._asdict())
+    return textwrap.indent(assignments, "    ")
 
 
 def python(subject: Subject) -> Output:
     """A module that needs only NumPy, and takes numbers or arrays."""
     functions = Functions(subject)
     text = subject.comments("#", subject.flow_status) + "\nimport math\n\nimport numpy as np\n\n"
-    text += "".join(f"{name} = {value}\n" for name, value in functions.numbers(repr).items())
+    text += _lines("{} = {}", functions.numbers(repr)) + "\n"
     for name, f in functions.named.items():
-        body = [f"{step} = {value}" for step, value in _steps(f, _PYTHON).items()]
-        if f.ends:
-            low, high, wet, dry = f.ends
-            body = [
-                f"suction = np.clip(suction, {low}, {high})",
-                *body,
-                f"y = np.where(suction == {low}, {wet}, y)",
-                f"y = np.where(suction == {high}, {dry}, y)[()]",
-            ]
-        text += f'\n\ndef {name}(suction):\n    """{f.about}"""\n{_indent(body)}    return y\n'
+        body = _body(f, _lines("{} = {}", _steps(f, _PYTHON)), _PYTHON_ENDS)
+        text += f'\n\ndef {name}(suction):\n    """{f.about}"""\n{body}\n    return y\n'
     return Output(text)
 
 
@@ -51,19 +66,12 @@ def c(subject: Subject) -> Output:
     functions = Functions(subject)
     prefix = f"{subject.prefix}_"
     text = subject.comments("//", subject.flow_status) + "\n#include <math.h>\n\n"
-    text += "".join(f"static const double {n} = {v};\n" for n, v in functions.numbers(repr).items())
+    text += _lines("static const double {} = {};", functions.numbers(repr)) + "\n"
     for name, f in functions.named.items():
-        body = [f"const double {step} = {value};" for step, value in _steps(f, _C, prefix).items()]
-        if f.ends:
-            low, high, wet, dry = f.ends
-            body = [
-                f"if (suction <= {low}) return {wet};",
-                f"if (suction >= {high}) return {dry};",
-                *body,
-            ]
+        body = _body(f, _lines("const double {} = {};", _steps(f, _C, prefix)), _C_ENDS)
         kind = "static double" if f.is_private else "double"
         text += f"\n// {f.about}\n{kind} {prefix}{name}(double suction)\n"
-        text += f"{{\n{_indent(body)}    return y;\n}}\n"
+        text += f"{{\n{body}\n    return y;\n}}\n"
     return Output(text)
 
 
@@ -71,23 +79,20 @@ def fortran(subject: Subject) -> Output:
     """A free-form Fortran 2008 module of elemental functions."""
     functions = Functions(subject)
     prefix = f"{subject.prefix}_"
-    head = ["implicit none", "private"]
-    head += [f"public :: {prefix}{name}" for name, f in functions.named.items() if not f.is_private]
-    head += ["", "integer, parameter :: dp = selected_real_kind(15, 307)"]
-    head += [f"real(dp), parameter :: {n} = {v}_dp" for n, v in functions.numbers(repr).items()]
     text = subject.comments("!", subject.flow_status)
-    text += f"\nmodule {prefix}curve\n{_indent(head, 2)}\ncontains\n"
+    text += f"\nmodule {prefix}curve\n  implicit none\n  private\n"
+    for name, f in functions.named.items():
+        if not f.is_private:
+            text += f"  public :: {prefix}{name}\n"
+    text += "\n  integer, parameter :: dp = selected_real_kind(15, 307)\n"
+    text += _lines("  real(dp), parameter :: {} = {}_dp", functions.numbers(repr))
+    text += "\n\ncontains\n"
     for name, f in functions.named.items():
         steps = _steps(f, _FORTRAN, prefix)
-        body = ["real(dp), intent(in) :: suction"]
-        body += [f"real(dp) :: {line.rstrip(',')}" for line in textwrap.wrap(", ".join(steps), 80)]
-        if f.ends:
-            low, high, wet, dry = f.ends
-            body += [
-                f"y = merge({wet}_dp, {dry}_dp, suction <= {low})",
-                f"if (suction <= {low} .or. suction >= {high}) return",
-            ]
-        body += [f"{step} = {value}" for step, value in steps.items()]
         text += f"\n  ! {f.about}\n  elemental function {prefix}{name}(suction) result(y)\n"
-        text += f"{_indent(body)}  end function {prefix}{name}\n"
+        text += "    real(dp), intent(in) :: suction\n"
+        for line in textwrap.wrap(", ".join(steps), 80):
+            text += f"    real(dp) :: {line.rstrip(',')}\n"
+        body = _body(f, _lines("{} = {}", steps), _FORTRAN_ENDS)
+        text += f"{body}\n  end function {prefix}{name}\n"
     return Output(f"{text}\nend module {prefix}curve\n")

@@ -1,6 +1,7 @@
 """The curve as formulas of suction alone: for print, and for OpenGeoSys."""
 
 from math import inf
+from string import Template
 from xml.sax.saxutils import escape
 
 from pcsr._algebra import Syntax, aligned, derivative, equation, formula, number, substitute
@@ -11,6 +12,42 @@ from pcsr._soil import WETTEST
 
 _LEVEL = 1e-12  # The least fall in saturation for each unit of log suction.
 _PRINT_WIDTH = 30.0  # In em: the text block of LaTeX's article class is 34.
+_DISPLAYS = Template(r"""\[
+S_w = S_\mathrm{res} + (S_\mathrm{max} - S_\mathrm{res})\,S_w^*
+\]
+\[
+$value
+\]
+\[
+s^* = \begin{cases}
+0 & s \le s_\mathrm{min} \\
+\ln(s / s_\mathrm{min}) / $span & $inside \\
+1 & s \ge s_\mathrm{res}
+\end{cases}
+\]
+\[
+\begin{aligned}
+$constants
+\end{aligned}
+\]
+\[
+\frac{dS_w}{ds} = \begin{cases}
+\dfrac{S_\mathrm{max} - S_\mathrm{res}}{s\,$span}\,D & $inside \\
+0 & \text{otherwise}
+\end{cases}
+\]
+\[
+$slope
+\]
+\[
+K = K_s \prod_{j=1}^{$count} k_j$k_s
+\]
+\[
+\begin{aligned}
+$factors
+\end{aligned}
+\]
+""")
 
 
 def ogs(subject: Subject) -> Output:
@@ -59,41 +96,21 @@ def latex(subject: Subject) -> Output:
     if curve.saturated_water_content is not None:
         symbol = "w" if curve.quantity == "gravimetric" else r"\theta"
         constants.append(rf"{symbol} &= {number(curve.saturated_water_content)}\,S_w")
-    span = r"\ln(s_\mathrm{res} / s_\mathrm{min})"
-    rise = r"S_\mathrm{max} - S_\mathrm{res}"
-    inside = r"s_\mathrm{min} < s < s_\mathrm{res}"
     factors = [
         aligned(substitute(f, suction=formula("s")), left=f"k_{{{j}}}", variable="s", width=inf)[0]
         for j, f in enumerate(subject.flow.bends.printed, 1)
     ]
-    k_s = "" if curve.k_s is None else rf", \quad K_s = {number(curve.k_s)}"
-    displays = [
-        rf"S_w = S_\mathrm{{res}} + ({rise})\,S_w^*",
-        value,
-        _rows(
-            "s^* = ",
-            "cases",
-            [
-                r"0 & s \le s_\mathrm{min}",
-                rf"\ln(s / s_\mathrm{{min}}) / {span} & {inside}",
-                r"1 & s \ge s_\mathrm{res}",
-            ],
-        ),
-        _rows("", "aligned", constants),
-        _rows(
-            r"\frac{dS_w}{ds} = ",
-            "cases",
-            [rf"\dfrac{{{rise}}}{{s\,{span}}}\,D & {inside}", r"0 & \text{otherwise}"],
-        ),
-        slope,
-        rf"K = K_s \prod_{{j=1}}^{{{len(factors)}}} k_j{k_s}",
-        _rows("", "aligned", factors),
-    ]
+    displays = _DISPLAYS.substitute(
+        value=value,
+        span=r"\ln(s_\mathrm{res} / s_\mathrm{min})",
+        inside=r"s_\mathrm{min} < s < s_\mathrm{res}",
+        constants=" \\\\\n".join(constants),
+        slope=slope,
+        count=len(factors),
+        k_s="" if curve.k_s is None else rf", \quad K_s = {number(curve.k_s)}",
+        factors=" \\\\\n".join(factors),
+    )
     head = subject.comments(
         "%", "Needs amsmath. D is the derivative of S_w^* by s^*.", subject.flow_status
     )
-    return Output(head + "".join(f"\\[\n{display}\n\\]\n" for display in displays))
-
-
-def _rows(lead: str, environment: str, rows: list[str]) -> str:
-    return f"{lead}\\begin{{{environment}}}\n" + " \\\\\n".join(rows) + f"\n\\end{{{environment}}}"
+    return Output(head + displays)

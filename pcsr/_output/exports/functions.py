@@ -68,10 +68,10 @@ class Functions:
         names = self.numbers(syntax.number) | {"suction": suction}
 
         def inside(function: Function) -> str:
-            used = known.get(function.uses)
+            used = known.get(function.uses, "")
             if function.uses and not used:
                 used = f"({inside(self.named[function.uses])})"
-            return function.statements(syntax, names | {"s": used or ""}, name=None)[1]
+            return function.statements(syntax, names | {"s": used}, name=None)[1]
 
         return self.named[name].guarded(inside(self.named[name]), syntax, names)
 

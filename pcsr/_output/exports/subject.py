@@ -61,7 +61,8 @@ class Subject:
     @property
     def units(self) -> str:
         """What the numbers mean."""
-        text = f"Suction is in {unit_name(self.curve)}."
+        unit = self.curve.unit or "the unit of the fitted data, which is not known"
+        text = f"Suction is in {unit}{' of head' if unit in ('cm', 'm') else ''}."
         if self.curve.saturated_water_content is not None:
             kind = "gravimetric" if self.curve.quantity == "gravimetric" else "volumetric"
             text += f" Water content is {kind}."
@@ -121,13 +122,6 @@ class Subject:
         lines = [*self.description, f'Sample: "{_escaped(self.name)}"']
         lines += [line for text in more for line in textwrap.wrap(text, 90)]
         return "".join(f"{mark} {line}\n" for line in lines)
-
-
-def unit_name(curve: Curve) -> str:
-    """The curve's unit of suction, to follow "in"."""
-    if curve.unit is None:
-        return "the unit of the fitted data, which is not known"
-    return f"{curve.unit} of head" if curve.unit in ("cm", "m") else curve.unit
 
 
 def _escaped(name: str) -> str:

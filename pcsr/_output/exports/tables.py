@@ -7,6 +7,7 @@ import numpy as np
 from pcsr._errors import InputError
 from pcsr._methods.conductivity import LEAST
 from pcsr._output.exports.subject import Output, Subject
+from pcsr._output.spreadsheet import as_table
 from pcsr._soil import METRES_A_SECOND, Curve
 from pcsr._types import Array
 
@@ -23,9 +24,8 @@ _ABAQUS_DRIEST = 0.01
 
 def as_csv(columns: Mapping[str, Array]) -> str:
     """A header and rows of numbers that round-trip."""
-    rows = zip(*columns.values(), strict=True)
-    lines = (",".join(repr(float(value) + 0.0) for value in row) for row in rows)
-    return "\n".join([",".join(columns), *lines]) + "\n"
+    rows = np.column_stack([*columns.values()]) + 0.0  # No zero is written with a sign.
+    return as_table([columns, *rows.tolist()])
 
 
 def csv(subject: Subject) -> Output:
@@ -56,23 +56,21 @@ def hydrus(subject: Subject) -> Output:
     k = np.maximum(k_s * curve.relative_conductivity(head), _TINY)
     followed = k >= LEAST * k_s
 
-    def errors(rows: list[int]) -> tuple[Array, Array]:
-        miss = _missed(head, k, rows) / np.maximum(k, LEAST * k_s)
-        return _missed(head, theta, rows), miss
+    def in_k(rows: list[int]) -> Array:
+        return _missed(head, k, rows) / np.maximum(k, LEAST * k_s)
 
     def worst(rows: list[int]) -> Array:
-        in_theta, in_k = errors(rows)
-        return np.maximum(in_theta / theta_s, _CONDUCTIVITY_WEIGHT * in_k)
+        return np.maximum(_missed(head, theta, rows) / theta_s, _CONDUCTIVITY_WEIGHT * in_k(rows))
 
     # A row in every decade keeps the capacity close to the slope between rows.
     decades = np.searchsorted(
         head, 10.0 ** np.arange(np.ceil(np.log10(head[0])), np.log10(head[-1]))
     )
     rows = _choose(len(head), _ROWS, worst, decades[-_ROWS // 5 :].tolist())
-    lines = ["iCap (=1: input capacity; =0: otherwise)", "1", "NTab", str(len(rows))]
-    remarks = subject.which + subject.doubt
-    lines.append("theta h K C" + "".join(f"   {text}" for text in remarks))
-    lines += [f"{theta[i]:.8f} {-head[i]:.7E} {k[i]:.7E} {capacity[i]:.7E}" for i in rows]
+    headings = "   ".join(["theta h K C", *subject.which, *subject.doubt])
+    text = f"iCap (=1: input capacity; =0: otherwise)\n1\nNTab\n{len(rows)}\n{headings}\n"
+    for i in rows:
+        text += f"{theta[i]:.8f} {-head[i]:.7E} {k[i]:.7E} {capacity[i]:.7E}\n"
     in_theta = np.abs(np.interp(head, head[rows], theta[rows]) - exact).max()
     notes = (
         f"Save this as Mater.in, and in SELECTOR.IN set the model to 10 with thr = "
@@ -80,10 +78,10 @@ def hydrus(subject: Subject) -> Output:
         "Give initial conditions as heads: with a table, HYDRUS reads a water content as a head. "
         f"Keep them, and hCritA, within the table, which ends at {-head[-1]:.3g} {curve.unit}.",
         f"Water content is off by up to {in_theta:.1e}. K is off by up to "
-        f"{errors(rows)[1][followed].max():.1%} where it is above {LEAST:g} of Ks, and is not "
+        f"{in_k(rows)[followed].max():.1%} where it is above {LEAST:g} of Ks, and is not "
         "followed below that.",
     )
-    return Output("\n".join(lines) + "\n", notes)
+    return Output(text, notes)
 
 
 def _saturated_conductivity(curve: Curve) -> tuple[float, str]:
@@ -124,9 +122,11 @@ def abaqus(subject: Subject) -> Output:
 
     Two branches share their suctions, so that they stay in order between rows too.
     """
-    curves = {"EXSORPTION": subject.curve, "ABSORPTION": subject.wetting or subject.curve}
-    if subject.wetting is None:
-        del curves["EXSORPTION"]
+    curves = {"ABSORPTION": subject.curve}
+    about = "One curve, given as the only sorption curve: there is no hysteresis."
+    if subject.wetting:
+        curves = {"EXSORPTION": subject.curve, "ABSORPTION": subject.wetting}
+        about = "Exsorption is drying and absorption is wetting. Scanning has Abaqus's own slope."
     m = subject.curve.mapping
     notes = []
     suction = np.concatenate([[0], np.geomspace(m.s_min, m.s_res, _CANDIDATES)])
@@ -151,22 +151,19 @@ def abaqus(subject: Subject) -> Output:
 
     rows = _choose(len(suction), _ROWS, error)
     notes.append(f"Between rows, saturation is off by up to {error(rows).max():.1e}.")
-    about = "One curve, given as the only sorption curve: there is no hysteresis."
-    if subject.wetting:
-        about = "Exsorption is drying and absorption is wetting. Scanning has Abaqus's own slope."
     text = subject.comments("**", about, *notes)
     for kind, saturation in reversed(list(zip(curves, values, strict=True))):
-        own = [rows[i] for i in _falling(saturation[rows])]
         text += f"*SORPTION, TYPE={kind}, LAW=TABULAR\n"
-        text += "".join(f"{0 - suction[i]:.8E}, {saturation[i]:.8f}\n" for i in reversed(own))
+        for i in np.take(rows, _falling(saturation[rows]))[::-1]:
+            text += f"{0 - suction[i]:.8E}, {saturation[i]:.8f}\n"
     return Output(text, tuple(notes))
 
 
 def _falling(values: Array) -> list[int]:
     """The places at which ``values`` reach a new low, which leaves out flat stretches."""
-    kept: list[int] = []
-    for place in range(len(values)):
-        if not kept or values[place] < values[kept[-1]] - _MIN_DROP:
+    kept = [0]
+    for place, value in enumerate(values):
+        if value < values[kept[-1]] - _MIN_DROP:
             kept.append(place)
     if len(kept) < 2:
         raise InputError("the curve falls too little to make a table of it")
