@@ -5,7 +5,7 @@ decimal tolerance and for its nearest double alike.
 """
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from itertools import accumulate, pairwise
 from typing import NamedTuple
 
@@ -155,7 +155,7 @@ def modes(cover: Cover, claimed: int) -> Finding:
             suspects.append(box)
         last_seen = seen[-1] if seen else last_seen
     fewest = len(found)
-    most = _turns(allowed) if countable else math.inf
+    most = sum(before < after for before, after in pairwise(allowed)) if countable else math.inf
 
     if fewest == most == claimed:
         return Finding(PROVED)
@@ -187,10 +187,6 @@ def _possible_signs(box: Box) -> list[int] | None:
     if len(signs) < 2 or box.jet[3].low > 0:
         return signs
     return signs[::-1] if box.jet[3].high < 0 else None
-
-
-def _turns(signs: Iterable[int]) -> int:
-    return sum(before < after for before, after in pairwise(signs))
 
 
 def _inside(quantity: Range, limits: Range) -> bool:

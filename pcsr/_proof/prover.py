@@ -30,19 +30,12 @@ def certify(expression: str | Node, modes: int) -> Certificate:
     The result's ``claims`` each come out proved, refuted (with the place) or undecided, and its
     ``proved`` is true only if all are proved. ``modes`` is the number of modes claimed.
     """
-    with working_context():
-        return _certificate(expression, modes, dict(_findings(expression, modes, hurry=False)))
+    return _certificate(expression, modes, hurry=False)
 
 
 def prove(expression: str | Node, modes: int) -> Certificate | None:
     """What ``certify`` returns, if every claim is proved with little work; otherwise None."""
-    findings = {}
-    with working_context():
-        for name, finding in _findings(expression, modes, hurry=True):
-            if finding.verdict != PROVED:
-                return None
-            findings[name] = finding
-    return _certificate(expression, modes, findings)
+    return _certificate(expression, modes, hurry=True) or None
 
 
 def never_negative(expression: Node, name: str, statement: str) -> Claim:
@@ -53,11 +46,29 @@ def never_negative(expression: Node, name: str, statement: str) -> Claim:
     return Claim(name, statement, *found[:3])
 
 
-def _findings(expression: str | Node, modes: int, hurry: bool) -> Iterator[tuple[str, Finding]]:
-    """Cheapest first. ``hurry`` only ever stops the splitting sooner; it never changes it."""
+def _certificate(expression: str | Node, modes: int, hurry: bool) -> Certificate:
+    """In a ``hurry``, it stops at the first claim that is not proved, and lacks the rest."""
     if isinstance(modes, bool) or not isinstance(modes, Integral) or modes < 0:
         raise InputError(f"the number of modes must be a whole number, not {modes!r}")
-    cover = Cover(Program(parse(_text(expression))))
+    modes = int(modes)
+    # A tree is proved as it will be written out.
+    text = str(expanded(expression)) if isinstance(expression, Node) else expression
+    findings = {}
+    with working_context():
+        for name, finding in _findings(Cover(Program(parse(text))), modes, hurry):
+            findings[name] = finding
+            if hurry and finding.verdict != PROVED:
+                break
+    verdicts = (
+        Claim(name, statement, *findings[name][:3])
+        for name, statement in claims.statements(modes).items()
+        if name in findings
+    )
+    return Certificate(text, modes, tuple(verdicts))
+
+
+def _findings(cover: Cover, modes: int, hurry: bool) -> Iterator[tuple[str, Finding]]:
+    """Cheapest first. ``hurry`` only ever stops the splitting sooner; it never changes it."""
     yield "end_values", claims.end_values(cover)
     yield "end_slopes", claims.end_slopes(cover)
 
@@ -66,14 +77,9 @@ def _findings(expression: str | Node, modes: int, hurry: bool) -> Iterator[tuple
     yield "finite", finite
     if finite.verdict != PROVED:
         splits = _FEW_SPLITS
-    yield "modes", _settle(partial(claims.modes, claimed=int(modes)), cover, splits, sharpening)
+    yield "modes", _settle(partial(claims.modes, claimed=modes), cover, splits, sharpening)
     yield "falling", _settle(claims.falling, cover, splits, sharpening)
     yield "bounded", _settle(claims.bounded, cover, splits, sharpening)
-
-
-def _text(expression: str | Node) -> str:
-    """A tree is proved as it will be written out."""
-    return str(expanded(expression)) if isinstance(expression, Node) else expression
 
 
 def _settle(
@@ -94,11 +100,3 @@ def _settle(
             break
         finding = latest
     return finding
-
-
-def _certificate(expression: str | Node, modes: int, findings: dict[str, Finding]) -> Certificate:
-    verdicts = (
-        Claim(name, statement, *findings[name][:3])
-        for name, statement in claims.statements(int(modes)).items()
-    )
-    return Certificate(_text(expression), int(modes), tuple(verdicts))
