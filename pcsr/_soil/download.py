@@ -21,17 +21,12 @@ def fetch(name: str, base_url: str, sha256: str) -> bytes:
     """The content of the file ``name``, which must have this checksum."""
     if (folder := os.environ.get("PCSR_DATA_DIR")) and (path := Path(folder) / name).is_file():
         return _verified(path, sha256, "replace it or unset PCSR_DATA_DIR")
-    path = cache_folder() / name
+    from platformdirs import user_cache_path
+
+    path = Path(os.environ.get("PCSR_CACHE_DIR") or user_cache_path("pcsr"), name)
     if not path.is_file():
         _download(base_url + name, sha256, path)
     return _verified(path, sha256, "delete it to download it again")
-
-
-def cache_folder() -> Path:
-    """``PCSR_CACHE_DIR``, or the platform's cache folder for pcsr."""
-    from platformdirs import user_cache_path
-
-    return Path(os.environ.get("PCSR_CACHE_DIR") or user_cache_path("pcsr"))
 
 
 def _verified(path: Path, sha256: str, remedy: str) -> bytes:
