@@ -1,6 +1,7 @@
 """``family.json``: a family as text, and back. ``book/manual/families.md`` describes the format."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from os import PathLike
 from pathlib import Path
 from typing import Annotated, Any
@@ -101,12 +102,10 @@ def _family(root: Any) -> FamilyRecord:
     stored = document.decoded(root, _Family)
     family = stored.as_a(FamilyRecord, _form=stored.form)
     f, scaling = _meaning(family.equation.splitlines(), family.parameters)
-    try:
+    with suppress(InputError, KeyError):
         stored_f, stored_scaling = _meaning(stored.equation, family.parameters)
         if stored_scaling == scaling and np.allclose(stored_f, f, 1e-7, 1e-300, equal_nan=True):
             return family
-    except (InputError, KeyError):
-        pass
     raise InputError("its equation is not the one that its form gives")
 
 

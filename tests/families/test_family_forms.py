@@ -27,7 +27,7 @@ LOGS = st.tuples(st.floats(0, 6), st.floats(-2, 1), st.floats(-2, 1)).map(np.arr
 def in_mpmath(form, logs, head):
     h1, a, b = (mpmath.exp(value) for value in logs)
     names = {"log": mpmath.log, "exp": mpmath.exp, "h1": h1, "a": a, "b": b}
-    exec("\n".join(formula.python(form)), names | {"u": (head + 1e-4) / h1}, found := {})
+    exec("\n".join(formula.python(form)), names | {"h": head}, found := {})
     return found["f"]
 
 

@@ -32,15 +32,14 @@ def resumed(job: Job, path: Path, views: Views, settings: Settings) -> State | N
         "seed": int(settings.seed),
     }
     job.take_up(options, [path.name, STAGING], "an unfinished search" if state else "")
-    if state and state.finished > settings.iterations:
+    if not state:
+        return None
+    if state.finished > settings.iterations:
         raise InputError(
             f"{path} holds an unfinished search of {state.finished} iterations; ask for at least "
             "as many to resume it, delete it, or choose another --out"
         )
-    if state:
-        print(
-            f"resuming after iteration {state.finished} of {settings.iterations}", file=sys.stderr
-        )
+    print(f"resuming after iteration {state.finished} of {settings.iterations}", file=sys.stderr)
     return state
 
 

@@ -35,9 +35,9 @@ class Row:
         found: dict[str, Any] = {"sample": self.sample.name}
         for p in self.parameters:
             found |= {p.name: p.value, f"{p.name}_lower": p.lower, f"{p.name}_upper": p.upper}
-        errors = {"rmse": self.solution.rmse, "vg_rmse": self.van_genuchten_rmse}
         found |= {"unit": self.sample.unit, "points": len(self.sample.suction)}
-        return found | {name: float(f"{value:.4g}") for name, value in errors.items()}
+        ours, theirs = significant([self.solution.rmse, self.van_genuchten_rmse], 4)
+        return found | {"rmse": ours, "vg_rmse": theirs}
 
 
 def overview(family: FamilyRecord) -> str:

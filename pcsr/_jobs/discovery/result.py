@@ -19,7 +19,8 @@ from pcsr._types import Array, FilePath
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-FILES = ("parameters.csv", saving.REPORT, family_json.FILE_NAME)
+_TABLE = "parameters.csv"
+FILES = (_TABLE, saving.REPORT, family_json.FILE_NAME)
 
 
 @dataclass(frozen=True)
@@ -66,10 +67,11 @@ class Family(FamilyRecord):
 
         folder = Path(folder)
         saving.check(folder, FILES)
-        files = {FILES[1]: page(self, self._rows), FILES[2]: family_json.dumps(self)}
+        text = family_json.dumps(self)
+        files = {saving.REPORT: page(self, self._rows), family_json.FILE_NAME: text}
         if table := self.table:
-            files = {FILES[0]: as_table([[*table[0]], *([*row.values()] for row in table)])} | files
-        stale = FILES[:1] if not table and _holds_another(folder, files[FILES[2]]) else ()
+            files = {_TABLE: as_table([table[0], *map(dict.values, table)])} | files
+        stale = [_TABLE] if not table and _holds_another(folder, text) else []
         saving.write_together(folder, files, stale)
         return folder
 

@@ -56,9 +56,10 @@ def _each(sources: Source | Iterable[Source]) -> Iterator[tuple[str, Sample | No
                 yield str(source), None, str(error)
                 continue
             for item in items:
-                wetting = item.label.rpartition("/")[2] == "wetting" and not options.branch
-                other = "it is a wetting branch" if wetting else item.error
-                yield item.called, None if wetting else item.sample, other
+                if item.label.rpartition("/")[2] == "wetting" and not options.branch:
+                    yield item.called, None, "it is a wetting branch"
+                else:
+                    yield item.called, item.sample, item.error
         else:
             raise InputError(
                 f"discover needs Samples, files or a folder, not {type(source).__name__}"
@@ -96,8 +97,8 @@ def require_alike(samples: list[Sample], convert_units: bool) -> None:
 
 
 def _tally(samples: list[Sample], name: str) -> str:
-    counts = Counter(getattr(sample, name) for sample in samples)
-    example = {getattr(sample, name): sample.name for sample in reversed(samples)}
+    kinds = [getattr(sample, name) for sample in samples]
     return "; ".join(
-        f"{kind or 'unknown'}: {count}, such as {example[kind]!r}" for kind, count in counts.items()
+        f"{kind or 'unknown'}: {count}, such as {samples[kinds.index(kind)].name!r}"
+        for kind, count in Counter(kinds).items()
     )

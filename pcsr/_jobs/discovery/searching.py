@@ -155,9 +155,12 @@ def _family(
     best = choosing.chosen(front, samples)
     space = choosing.space_of(best)
     form = choosing.rounded(best.form, space, samples)
-    solved = [(sample, solve(form, space, sample)) for sample in samples]
-    notes = notes + [f"Skipped {s.name}: the form overflows." for s, found in solved if not found]
-    kept = [(sample, found) for sample, found in solved if found]
+    kept = []
+    for sample in samples:
+        if found := solve(form, space, sample):
+            kept.append((sample, found))
+        else:
+            notes.append(f"Skipped {sample.name}: the form overflows.")
     if not kept:
         raise SearchError("the best form overflows on every sample")
     roles = choosing.roles(space, [found for _, found in kept])
@@ -171,9 +174,8 @@ def _family(
     shorter = []
     for other in front:
         words = formula.with_digits(other.form, 3)
-        text = "; ".join(
-            [*formula.python(words), f"S = {formula.scaled(words, 'f', 'f(0)', 'f(h0)')}"]
-        )
+        last = f"S = {formula.scaled(words, 'f', 'f(0)', 'f(h0)')}"
+        text = "; ".join([*formula.python(words)[1:], last])  # Every form has the same u.
         shorter.append(Shorter(len(other.form), float(f"{other.rmse:.3g}"), text))
     recorded = {key: getattr(settings, key) for key in ("iterations", "max_nodes", "seed")}
     rmse = float(f"{choosing.typical_error(row.solution.rmse for row in rows):.4g}")

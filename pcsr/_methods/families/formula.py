@@ -119,8 +119,8 @@ def with_digits(form: Sequence[Word], digits: int) -> tuple[Word, ...]:
 
 
 def python(form: Sequence[Word]) -> list[str]:
-    """The statements that lead from u to f."""
-    return [f"{name} = {tree}" for name, tree in steps(form).items()][1:]
+    """The statements that lead from h to f."""
+    return [f"{name} = {tree}" for name, tree in steps(form).items()]
 
 
 def scaled(form: Sequence[Word], f: str, start: str, end: str) -> str:

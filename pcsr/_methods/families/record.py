@@ -70,8 +70,7 @@ class FamilyRecord:
     def equation(self) -> str:
         """The equation in plain text, with the suction h in cm."""
         last = f"theta = theta_s*{formula.scaled(self._form, 'f(h)', 'f(0)', 'f(h0)')}"
-        steps = (f"{name} = {tree}" for name, tree in formula.steps(self._form).items())
-        return "\n".join([*steps, last])
+        return "\n".join([*formula.python(self._form), last])
 
     @property
     def latex(self) -> list[str]:
