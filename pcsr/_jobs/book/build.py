@@ -14,13 +14,7 @@ from pcsr._jobs.book.notebooks import FRONT_PAGE, Notebook
 from pcsr._jobs.book.output import Output, claim
 from pcsr._jobs.book.pages import marked_as_kept
 
-_BOOK_EXTRA = (
-    "ipykernel",
-    "jupyter_book",
-    "papermill",
-    "sphinx-mathjax-offline",
-    "sphinxarg",
-)
+_BOOK_EXTRA = ("ipykernel", "jupyter_book", "papermill", "sphinx-mathjax-offline", "sphinxarg")
 
 
 def say(message: str) -> None:

@@ -67,12 +67,12 @@ def _kernel_environment(scratch: Path) -> dict[str, str]:
     """Makes "python3" mean this interpreter, whatever kernels and profiles the user has."""
     command = [sys.executable, "-m", "ipykernel_launcher", "-f", "{connection_file}"]
     kernel = {"argv": command, "display_name": "Python 3", "language": "python"}
-    write_json(scratch / ".jupyter" / "kernels" / "python3" / "kernel.json", kernel)
-    environment = {
-        **os.environ,
-        "JUPYTER_PATH": str(scratch / ".jupyter"),
-        "JUPYTER_RUNTIME_DIR": str(scratch / ".jupyter" / "runtime"),
-        "IPYTHONDIR": str(scratch / ".jupyter"),
+    home = scratch / ".jupyter"
+    write_json(home / "kernels/python3/kernel.json", kernel)
+    environment = os.environ | {
+        "JUPYTER_PATH": str(home),
+        "JUPYTER_RUNTIME_DIR": str(home / "runtime"),
+        "IPYTHONDIR": str(home),
     }
     environment.pop("MPLBACKEND", None)  # Any backend but the inline one would lose the figures.
     for name in ("PCSR_DATA_DIR", "PCSR_CACHE_DIR"):
@@ -89,14 +89,9 @@ def _papermill(
     source = "source.ipynb"
     executed = "executed.ipynb"
     write(folder / source, read(path))
-    command = [sys.executable, "-m", "papermill", source, executed, "--kernel", "python3"]
-    command += [
-        "--language",
-        "python",
-        "--parameters_yaml",
-        json.dumps(parameters, ensure_ascii=False),
-    ]
-    command += ["--no-progress-bar", "--no-request-save-on-cell-execute"]
+    command = [sys.executable, "-m", "papermill", source, executed, "--kernel=python3"]
+    command += ["--language=python", "--no-progress-bar", "--no-request-save-on-cell-execute"]
+    command += ["--parameters_yaml", json.dumps(parameters, ensure_ascii=False)]
     run = subprocess.run(command, cwd=folder, env=environment, capture_output=True, text=True)
     if run.returncode:
         # Papermill's own traceback comes first, and the failed cell's after a rule.
