@@ -73,10 +73,7 @@ def of_named(sample: Sample, found: Found, settings: dict[str, Any]) -> Record:
         certificate,
         settings,
         band=found.band,
-        interrupted=found.interrupted,
-        alternatives=found.alternatives,
-        mode_probabilities=found.mode_probabilities,
         _written=found.written,
-        _runner_up=found.runner_up,
         _discounted=found.discounted,
+        **found.more,
     )

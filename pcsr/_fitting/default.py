@@ -58,8 +58,8 @@ def find(
             break
         best = choosing.plainest(ranked, count)
         if found := _proved(best, alike if modes else ranked, sample, oven_dry, s_res, sw_res):
-            found = _with_odds(found, best, ranked, sample)
-            return replace(found, notes=found.notes + notes, interrupted=interrupted)
+            more = found.more | _odds(found, best, ranked, sample) | {"interrupted": interrupted}
+            return replace(found, notes=found.notes + notes, more=more)
         ranked.remove(best)
     if interrupted:
         raise KeyboardInterrupt
@@ -97,32 +97,28 @@ def _proved(
         for c, probability in listed.items()
     )
     band = band_around(proof, distances, len(forms), sample.suction[-1])
-    sides = (
-        ("below the lowest", best.peaks < best.points.wettest),
-        ("beyond the highest", best.peaks > best.points.driest),
-    )
     notes = tuple(
-        f"Mode {index + 1} peaks {side} measured suction, so its place is not measured."
-        for side, unseen in sides
-        for index in np.flatnonzero(unseen)
+        f"Mode {number} peaks outside the measured suctions, so its place is not measured."
+        for number, x in enumerate(best.peaks, 1)
+        if not best.points.wettest <= x <= best.points.driest
     )
     strays = choosing.discounted(best, sample)
-    return Found(written, proof, saturated, band, notes, alternatives, discounted=strays)
+    return Found(written, proof, saturated, band, notes, strays, {"alternatives": alternatives})
 
 
-def _with_odds(found: Found, best: "Candidate", ranked: "list[Candidate]", sample: Sample) -> Found:
-    """With the probability of each count of modes, and the runner-up if it is close."""
+def _odds(found: Found, best: "Candidate", ranked: "list[Candidate]", sample: Sample) -> dict:
+    """The probability of each count of modes, and the runner-up if it is close."""
     from pcsr._methods.parts import choosing
 
     odds = choosing.mode_probabilities(ranked)
     odds.setdefault(best.modes, 0.0)
-    found = replace(found, mode_probabilities={n: round(odds[n], 9) for n in sorted(odds)})
+    more = {"mode_probabilities": {n: round(odds[n], 9) for n in sorted(odds)}}
     count = next((n for n in odds if n != best.modes and odds[n] > _CLOSE_SECOND), None)
     if count is None:
-        return found
+        return more
     other = choosing.plainest(ranked, count)
     points = best.points
     water = points.base + points.scale * other.curve(np.log(found.band.suction) - points.shift)
     saturation = significant(water / full_water(sample.quantity, found.saturated), 4)
     (suction,) = significant([math.exp(choosing.deciding(best, other) + points.shift)], 2)
-    return replace(found, runner_up=RunnerUp(other.form.name, count, suction, saturation))
+    return more | {"_runner_up": RunnerUp(other.form.name, count, suction, saturation)}

@@ -3,13 +3,13 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from pcsr._algebra import jet, parse
 from pcsr._display import significant
-from pcsr._fitting.record import Alternative, Band, RunnerUp
+from pcsr._fitting.record import Band
 from pcsr._methods import Written
 from pcsr._methods.parts import OVEN_DRY
 from pcsr._numerics import bands
@@ -42,11 +42,9 @@ class Found:
     saturated: float | None
     band: Band
     notes: tuple[str, ...] = ()
-    alternatives: tuple[Alternative, ...] = ()
-    interrupted: bool = False
-    mode_probabilities: dict[int, float] = field(default_factory=dict)
-    runner_up: RunnerUp | None = None
     discounted: tuple[tuple[float, float], ...] = ()
+    more: dict[str, Any] = field(default_factory=dict)
+    """Other fields of the fit's record."""
 
 
 def dry_end(sample: Sample) -> float:

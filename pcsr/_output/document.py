@@ -79,7 +79,7 @@ def decoded(document: Any, kind: type[_T]) -> _T:
     """Parsed JSON as a schema or a dataclass. A dataclass's defaults never stand in for a key."""
     present = set(_places(document))
     try:
-        found = msgspec.convert(document, kind)
+        found = msgspec.convert(document, kind, str_keys=True)
     except (msgspec.ValidationError, UnicodeError) as error:
         raise InputError(str(error)) from None
     for place in _places(found):

@@ -125,11 +125,6 @@ class _Shift(Schema):
             raise InputError(f"power must be one of {hysteresis.POWERS}")
 
 
-class _Odds(Schema):
-    modes: Count
-    probability: Annotated[float, Meta(ge=0, le=1)]
-
-
 class _Flow(Schema):
     k_s: Size
     k_s_origin: Annotated[str, one_of(("given", "measured", "estimated"))]
@@ -174,7 +169,7 @@ class _Fit(_Equation, kw_only=True):
     shift: _Shift | None = None
     parameters: tuple[Parameter, ...] = ()
     alternatives: tuple[Alternative, ...] | None = None
-    mode_probabilities: tuple[_Odds, ...] = ()
+    mode_probabilities: dict[Count, Size] | None = None
     runner_up: RunnerUp | None = None
     conductivity: _Flow | None = None
     wetting: "_Fit | None" = None
@@ -264,12 +259,11 @@ def _flow(flow: Conductivity) -> dict[str, Any]:
 
 
 def _named(fit: Record, written: Written) -> dict[str, Any]:
-    odds = [{"modes": n, "probability": p} for n, p in fit.mode_probabilities.items()]
     return written.stored | {
         "equation": written.python(),
         "parameters": list(written.parameters),
         "alternatives": list(fit.alternatives),
-        **({"mode_probabilities": odds} if odds else {}),
+        **({"mode_probabilities": fit.mode_probabilities} if fit.mode_probabilities else {}),
         **({"runner_up": fit._runner_up} if fit._runner_up else {}),
     }
 
@@ -327,7 +321,7 @@ def _fit(stored: _Fit, drying: Record | None = None) -> Record:
         return fit
     if not written:
         return replace(fit, notes=(*fit.notes, _PARTS_EDITED))
-    odds = {each.modes: each.probability for each in stored.mode_probabilities}
+    odds = stored.mode_probabilities or {}
     fit = replace(fit, alternatives=stored.alternatives, mode_probabilities=odds)
     return replace(fit, _written=written, _runner_up=stored.runner_up)
 

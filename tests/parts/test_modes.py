@@ -56,7 +56,7 @@ def test_a_mode_that_is_still_draining_is_found_and_its_place_is_not_claimed():
     kpa = np.geomspace(0.1, 150, 14)
     fit = pcsr.fit(soil(two_steps(kpa), kpa, noise=0.001))
     assert fit.modes == 2
-    assert "Mode 2 peaks beyond the highest measured suction" in said(fit)
+    assert "Mode 2 peaks outside the measured suctions" in said(fit)
     assert fit.curve.water_content(kpa) == pytest.approx(two_steps(kpa), abs=0.003)
 
 
@@ -162,7 +162,8 @@ def test_the_stored_odds_still_open():
 @pytest.mark.parametrize(
     "spoil",
     [
-        lambda d: d["mode_probabilities"][0].update(probability=2),
+        lambda d: d["mode_probabilities"].update({"1": -1}),
+        lambda d: d["mode_probabilities"].update(one=0.5),
         lambda d: d["runner_up"].update(deciding_suction=0),
         lambda d: d["runner_up"].pop("saturation"),
     ],
