@@ -65,8 +65,8 @@ def _fitted(
             f"{above} of the conductivities exceed the saturated one, {k_s:g}, which the equation "
             "never does."
         )
-    logarithms = np.log([suction, np.minimum(k, k_s or np.inf)])
-    few = Weighted(logarithms[0], logarithms[1], np.ones_like(k)).at_most(_MOST_POINTS)
+    capped = np.minimum(k, k_s or np.inf)
+    few = Weighted(np.log(suction), np.log(capped), np.ones_like(k)).at_most(_MOST_POINTS)
     x = few.x
     y = few.y
     curve = fit.curve

@@ -48,14 +48,16 @@ def physics(curve: Curve, x: Array) -> tuple[Array, Array]:
     )
     entry = float(curve.suction(mapping.unmap_saturation(0.75)))
     film = -FILM_POWER / 2 * np.log1p((suction / entry) ** 2)
-    pairs = list(product(_TORTUOSITY[0], _FILM[0]))
+    pairs, priors = _combinations(_TORTUOSITY, _FILM)
     shapes = np.array([np.logaddexp(base + t * (first - base), share + film) for t, share in pairs])
-    return shapes, _log_prior(np.array(pairs), _TORTUOSITY, _FILM)
+    return shapes, priors
 
 
-def _log_prior(values: Array, *priors: tuple[Array, float, float]) -> Array:
-    means, spreads = np.array([prior[1:] for prior in priors]).T
-    return -0.5 * (((values - means) / spreads) ** 2).sum(axis=1)
+def _combinations(*priors: tuple[Array, float, float]) -> tuple[Array, Array]:
+    """Each choice of a value from every grid, and its log prior."""
+    grids, means, spreads = zip(*priors, strict=True)
+    values = np.array(list(product(*grids)))
+    return values, -0.5 * (((values - means) / spreads) ** 2).sum(axis=1)
 
 
 def _kernel(a: Array, b: Array) -> Array:
@@ -79,13 +81,12 @@ def estimate(curve: Curve, x: Array, y: Array, exact: np.ndarray, grid: Array) -
     there = grid - np.median(x)
     kernel = _kernel(here[:, None], here)
     across = _kernel(there[:, None], here)
-    settings = np.array(list(product(_WANDER[0], _SCATTER[0])))
-    priors = _log_prior(settings, _WANDER, _SCATTER)[:, None] + shape_priors
+    settings, priors = _combinations(_WANDER, _SCATTER)
     near = np.exp(-0.5 * ((np.arange(len(x))[:, None] - np.arange(len(x))) / _NEIGHBOURS) ** 2)
     variances = np.ones(len(x))
     for _ in range(_PASSES):
         solved = []
-        evidence = priors.copy()
+        evidence = priors[:, None] + shape_priors
         for row, (wander, scatter) in zip(evidence, np.exp(2 * settings), strict=True):
             noise = np.diag(np.where(exact, 1e-6, scatter * variances))
             factor = cho_factor(wander * kernel + _LEVEL**2 + noise, check_finite=False)

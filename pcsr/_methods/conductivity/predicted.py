@@ -44,15 +44,13 @@ def closed_form(curve: Curve) -> ClosedForm:
     tolerance = np.where(
         wet[few], _WET_AIM / _AIM, 1 + 10 * np.clip(math.log(LEAST) - y[few], 0, 10)
     )
-    close = []
+    close = None
     for _, found in candidates(x[few], y[few], tolerance, 0.0, _MOST_ROUND_BENDS, SHARPEST):
         if miss(found := rounded(found, 4, curve.mapping.s_res)) <= _AIM:
-            close.append(ClosedForm(found, miss(found) / math.log(10)))
+            close = found
             if np.abs(found.logarithm(np.exp(x[wet])) - y[wet]).max() <= _WET_AIM:
                 break
-    if close:
-        return close[-1]
-    found = _cornered(x, y, curve.mapping.s_res)
+    found = close or _cornered(x, y, curve.mapping.s_res)
     return ClosedForm(found, miss(found) / math.log(10))
 
 

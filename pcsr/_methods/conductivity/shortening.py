@@ -24,10 +24,6 @@ def _split(vectors: Array) -> tuple[Array, Array, Array, Array]:
     return vectors[..., 0], np.exp(vectors[..., 1]), np.cumsum(gaps, axis=-1), powers
 
 
-def _joined(top: float, sharpness: float, places: Array, powers: Array) -> Array:
-    return np.concatenate([[top, np.log(sharpness)], np.diff(places, prepend=0), powers])
-
-
 def candidates(
     x: Array, y: Array, tolerance: Array, top: float | None, most: int, sharpest: float
 ) -> Iterator[tuple[float, Bends]]:
@@ -87,7 +83,8 @@ def _with_another(vector: Array, tried: Array, x: Array, y: Array, tolerance: Ar
     padded = np.pad(costs, 1, constant_values=np.inf)
     dips = np.flatnonzero((costs <= padded[:-2]) & (costs <= padded[2:]))
     best = dips[np.argsort(costs[dips])[:_STARTS]]
-    return np.array([_joined(fitted[i, 0], float(n), knots[i], fitted[i, 1:]) for i in best])
+    gaps = np.diff(knots, prepend=0)
+    return np.array([[fitted[i, 0], np.log(n), *gaps[i], *fitted[i, 1:]] for i in best])
 
 
 def rounded(bends: Bends, digits: int, dry: float) -> Bends:

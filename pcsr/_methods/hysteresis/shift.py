@@ -31,8 +31,7 @@ class Drying:
     """A drying curve as a table of its share of drainable water against log suction."""
 
     def __init__(self, curve: Curve) -> None:
-        m = curve.mapping
-        self.low = m.sw_res
+        m = self.mapping = curve.mapping
         self.span = m.sw_max - m.sw_res
         self.x = np.arange(math.log(m.s_min), math.log(m.s_res) + 0.01, 0.005)
         self.share = m.map_saturation(curve.saturation(np.exp(self.x))).clip(0, 1)
@@ -40,12 +39,34 @@ class Drying:
 
 
 @dataclass(frozen=True, eq=False)
-class Shift:
-    """A choice of numbers, fitted. ``used`` marks them in the vector."""
+class _Choice:
+    """A choice of numbers. ``used`` marks them in the vector."""
 
     drying: Drying
     used: Array
     power: int
+
+    def moved(self, suction: Array, vectors: Array) -> tuple[Array, Array]:
+        """log g, and k."""
+        r, h_w, q, trapped = np.moveaxis(vectors[..., None], -2, 0)
+        x = np.log(np.maximum(suction, 1e-80))
+        parted = np.exp(JOIN * _HIGHEST_Q * _share(q) * (h_w + self.drying.middle - x))
+        moved = x + np.log(np.exp(JOIN * self.used[0] * np.exp(r)) + self.used[1] * parted) / JOIN
+        return moved, self.used[3] * (_share(-trapped) ** -self.power - 1)
+
+    def wetting(self, suction: Array, vectors: Array) -> Array:
+        """The wetting curve of each vector."""
+        drying = self.drying
+        x, k = self.moved(suction, vectors)
+        share = np.interp(x, drying.x, drying.share)
+        trapping = (1 + k * share**self.power) ** (1 / self.power)
+        return drying.mapping.sw_res + drying.span * share / trapping
+
+
+@dataclass(frozen=True, eq=False)
+class Shift(_Choice):
+    """A choice of numbers, fitted."""
+
     vector: Array
     covariance: Array
     scatter: float
@@ -53,21 +74,20 @@ class Shift:
     reach: float
     """Standard deviations to either end of an interval."""
 
-    def saturation(self, suction: Array, vector: Array | None = None) -> Array:
+    def saturation(self, suction: Array) -> Array:
         """The wetting curve."""
-        vector = self.vector if vector is None else vector
-        return _wetting(self.drying, self.used, self.power, vector, suction)
+        return self.wetting(suction, self.vector)
 
     def as_drying(self, suction: Array, saturation: Array) -> tuple[Array, Array]:
         """Wetting points, moved to where they would lie on the drying curve."""
-        x, k = _moved(self.drying, self.used, self.power, self.vector, suction)
-        share = ((saturation - self.drying.low) / self.drying.span).clip(0, None)
+        x, k = self.moved(suction, self.vector)
+        share = self.drying.mapping.map_saturation(saturation).clip(0, None)
         share = share / np.maximum(1 - k * share**self.power, 1e-9) ** (1 / self.power)
-        return np.exp(x) * (suction > 0), self.drying.low + self.drying.span * share
+        return np.exp(x) * (suction > 0), self.drying.mapping.unmap_saturation(share)
 
     def guess(self, suction: Array, probability: float) -> bands.Guess:
         """The curve, and the doubt that comes from these numbers alone."""
-        curve, slopes = with_slopes(partial(self.saturation, suction), self.vector, _STEP)
+        curve, slopes = with_slopes(partial(self.wetting, suction), self.vector, _STEP)
         return bands.Guess(
             curve, self.reach * bands.deviation(slopes, self.covariance), probability
         )
@@ -98,23 +118,6 @@ def _share(logit: Array) -> Array:
     return 1 / (1 + np.exp(-logit))
 
 
-def _moved(
-    drying: Drying, used: Array, power: int, vectors: Array, suction: Array
-) -> tuple[Array, Array]:
-    """log g, and k."""
-    r, h_w, q, trapped = np.moveaxis(vectors[..., None], -2, 0)
-    x = np.log(np.maximum(suction, 1e-80))
-    parted = np.exp(JOIN * _HIGHEST_Q * _share(q) * (h_w + drying.middle - x))
-    moved = x + np.log(np.exp(JOIN * used[0] * np.exp(r)) + used[1] * parted) / JOIN
-    return moved, used[3] * (_share(-trapped) ** -power - 1)
-
-
-def _wetting(drying: Drying, used: Array, power: int, vectors: Array, suction: Array) -> Array:
-    x, k = _moved(drying, used, power, vectors, suction)
-    share = np.interp(x, drying.x, drying.share)
-    return drying.low + drying.span * share / (1 + k * share**power) ** (1 / power)
-
-
 def ranked(curve: Curve, suction: Array, saturation: Array, weights: Array) -> list[Shift]:
     """Each choice of numbers that the points allow, the most probable first."""
     drying = Drying(curve)
@@ -122,21 +125,20 @@ def ranked(curve: Curve, suction: Array, saturation: Array, weights: Array) -> l
     for ratio, parts, power in product((1, 0), (0, 1), (0, *POWERS)):
         used = np.array([ratio, parts, parts, power > 0], dtype=float)
         if 0 < used.sum() < len(np.unique(suction)):
-            found.append(_fitted(drying, used, power or POWERS[0], suction, saturation, weights))
+            choice = _Choice(drying, used, power or POWERS[0])
+            found.append(_fitted(choice, suction, saturation, weights))
     return sorted(found, key=lambda shift: -shift.score)
 
 
-def _fitted(
-    drying: Drying, used: Array, power: int, suction: Array, saturation: Array, weights: Array
-) -> Shift:
+def _fitted(choice: _Choice, suction: Array, saturation: Array, weights: Array) -> Shift:
     """The most probable numbers and scatter, in turn. The score is Laplace's evidence."""
     root = np.sqrt(weights)
     count = weights.sum()
     scatter = 0.02
-    spare = max(count - used.sum(), 1)
+    spare = max(count - choice.used.sum(), 1)
 
     def scaled(vectors: Array) -> Array:
-        misses = (_wetting(drying, used, power, vectors, suction) - saturation) * root / scatter
+        misses = (choice.wetting(suction, vectors) - saturation) * root / scatter
         return np.concatenate([misses, (vectors - _MEAN) / _SPREAD], axis=-1)
 
     residuals = partial(with_slopes, scaled, step=_STEP)
@@ -152,4 +154,7 @@ def _fitted(
     volume = np.linalg.slogdet(hessian * np.outer(_SPREAD, _SPREAD))[1]
     score = -0.5 * (misses @ misses + volume) - count * math.log(scatter)
     reach = bands.reach(spare + 1)
-    return Shift(drying, used, power, vectors[0], np.linalg.inv(hessian), scatter, score, reach)
+    covariance = np.linalg.inv(hessian)
+    return Shift(
+        choice.drying, choice.used, choice.power, vectors[0], covariance, scatter, score, reach
+    )
