@@ -6,14 +6,13 @@ from functools import lru_cache
 from itertools import cycle
 from typing import Any
 
-from pcsr._algebra.expression import Node, parse
+from pcsr._algebra.expression import Node, exact, parse
 from pcsr._algebra.operators import FUNCTIONS
 
 PHONE_WIDTH = 16.0
 """In em: what a page 360 px wide leaves for an equation."""
 
 _SUM, _PRODUCT, _POWER, _ATOM = range(4)
-_LEVELS = {"+": _SUM, "-": _SUM, "*": _PRODUCT, "/": _PRODUCT, "neg": _PRODUCT, "**": _POWER}
 _TOKEN = re.compile(r"[_^]\{[^{}]*\}|[_^].|\\[a-z]+|\\,|\S")
 # Widths in em in TeX's fonts, with the space around each symbol. Any other is about 0.5.
 _WIDTHS = {
@@ -83,8 +82,8 @@ def aligned(
 
 def number(value: float, digits: int | None = None) -> str:
     """A number in LaTeX, exact unless ``digits`` is given."""
-    text = repr(float(value) if digits is None else float(f"{value:.{digits}g}"))
-    mantissa, _, exponent = text.removesuffix(".0").partition("e")
+    text = exact(value if digits is None else float(f"{value:.{digits}g}"))
+    mantissa, _, exponent = text.partition("e")
     return rf"{mantissa} \times 10^{{{int(exponent)}}}" if exponent else mantissa
 
 
@@ -200,7 +199,7 @@ def _join(op: str, pieces: list[tuple[str, int]]) -> tuple[str, int]:
         return f"-{_bracketed(last, _PRODUCT)}", _PRODUCT
     if op == "**":
         return f"{_bracketed(pieces[0], _ATOM)}^{{{last[0]}}}", _POWER
-    if _LEVELS[op] == _SUM:
+    if op in ("+", "-"):
         return f"{first} {_signed(op, last)}", _SUM
     if level == _SUM:
         first = f"({first})"

@@ -4,7 +4,7 @@ The Python and the mapped expression agree to 1e-6 in saturation, the tolerance 
 """
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
@@ -47,7 +47,7 @@ class Written:
     """The share at zero suction."""
     standard: bool = False
     """Whether it is one of the standard models."""
-    unprinted: frozenset[str] = field(default=frozenset("h"))
+    unprinted: frozenset[str] = frozenset("h")
     """The steps that the text around the LaTeX explains."""
 
     @cached_property
