@@ -30,11 +30,12 @@ def mutate(parent: str | Node, seed: int) -> Node:
     """One random mutation by the built-in engine, with the paper's operators."""
     from pcsr._methods.trees import builtin
 
-    return builtin.mutate(parse(parent), seed)
+    tree = parse(parent)
+    return builtin.vary(tree, tree, seed, cross=False)
 
 
 def crossover(parent: str | Node, donor: str | Node, seed: int) -> Node:
     """The parent with a random subtree replaced by one of the donor's, by the built-in engine."""
     from pcsr._methods.trees import builtin
 
-    return builtin.crossover(parse(parent), parse(donor), seed)
+    return builtin.vary(parse(parent), parse(donor), seed, cross=True)

@@ -11,6 +11,7 @@ from pcsr._fitting.named import DRY_MARGIN, dry_end
 from pcsr._fitting.record import ModelScore, Record, full_water
 from pcsr._methods.trees import tree_of
 from pcsr._soil import SINGLE, Baseline, Sample, baselines, pdi
+from pcsr.mapping import Mapping
 
 DISCOVERED = "Discovered equation"
 """The stored name of the equation's own score, whichever method found it."""
@@ -32,7 +33,7 @@ def compare(fit: Record) -> tuple[ModelScore, ...]:
     error = water_scale(fit) * fit.curve.saturation(sample.suction) - sample.water
     rmse = math.sqrt(np.average(error**2, weights=sample.weights))
     own = next(equation for equation in fit.front if equation.expression == fit.expression)
-    count = len(tree_of(own).constants) + _saturated_was_fitted(fit)
+    count = len(tree_of(own).constants) + saturated_was_fitted(sample, fit.mapping)
     count = fit._written.parameter_count if fit._written else count
     ours = ModelScore(DISCOVERED, rmse, baselines.aicc(rmse, len(error), count), count)
     return ours, *(
@@ -52,7 +53,7 @@ def standard_models(fit: Record) -> list[Baseline]:
     saturated: baselines.Saturated = water_scale(fit)
     if fit.mapping.sw_max < 1:
         saturated = (1e-9, water_scale(fit))
-    elif _saturated_was_fitted(fit):
+    elif saturated_was_fitted(sample, fit.mapping):
         saturated = None if fit.quantity == "gravimetric" else (1e-9, max(1.0, water_scale(fit)))
     terms: dict[str, Any] = {"saturated": saturated, "weights": sample.weights}
     modes = max(fit.settings.get("modes") or fit.modes, 2)
@@ -136,6 +137,7 @@ def _sample(fit: Record) -> Sample:
     return fit.sample
 
 
-def _saturated_was_fitted(fit: Record) -> bool:
-    estimated = fit.quantity != "saturation" and _sample(fit).saturated is None
-    return estimated or fit.mapping.sw_max < 1
+def saturated_was_fitted(sample: Sample, mapping: Mapping) -> bool:
+    """Whether the saturated value counts as a parameter."""
+    estimated = sample.quantity != "saturation" and sample.saturated is None
+    return estimated or mapping.sw_max < 1

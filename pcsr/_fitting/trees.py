@@ -5,22 +5,13 @@ from collections.abc import Sequence
 from dataclasses import asdict, replace
 
 from pcsr._algebra import Node
-from pcsr._errors import SearchError
 from pcsr._fitting.assembly import assembled, mapped_problem
 from pcsr._fitting.bootstrap import band
 from pcsr._fitting.choices import Choices
-from pcsr._fitting.comparison import standard_models, water_scale
+from pcsr._fitting.comparison import saturated_was_fitted, standard_models, water_scale
 from pcsr._fitting.record import Band, Record
-from pcsr._methods import Outcome, Problem, Settings, pooled
-from pcsr._methods.trees import (
-    Equation,
-    Result,
-    certified,
-    described,
-    run_with_bar,
-    summarise,
-    tree_of,
-)
+from pcsr._methods import Problem, Settings, pooled
+from pcsr._methods.trees import Result, certified, described, run_with_bar, summarise, tree_of
 from pcsr._proof import certify
 from pcsr._soil import Sample
 from pcsr.constraints import _Constraint
@@ -52,14 +43,15 @@ def fit_with(
     searched = search_problem(problem)
     outcome = run_with_bar(engine, searched, settings, progress)
     if variant == "certified":
-        front = _proved_front(outcome, problem, choices.modes, settings)
-        estimated = sample.quantity != "saturation" and sample.saturated is None
-        limit = (
-            len(searched.x) - 1 - (estimated or choices.mapping.sw_max < 1)
-            if own_soil
-            else math.inf
-        )
-        best = pick = certified.recommend(front, searched, limit)
+        front = certified.proved_front(outcome.candidates, problem, choices.modes)
+        if not front:
+            raise outcome.failure(
+                f"no equation of at most {settings.max_nodes} nodes and {choices.modes} mode(s) "
+                "was proved; allow more nodes (operators, constants and variables) or iterations, "
+                "or change the modes"
+            )
+        most = len(searched.x) - 1 - saturated_was_fitted(sample, choices.mapping)
+        best = pick = certified.recommend(front, searched, most if own_soil else math.inf)
         if not outcome.interrupted:  # After Ctrl-C, nobody wants to wait for rounding or a band.
             best = certified.rounded(pick, problem, searched, choices.modes)
         result = Result(certified.with_member(front, pick, best))
@@ -88,19 +80,6 @@ def fit_with(
     if variant != "certified" or outcome.interrupted:
         return found
     return replace(found, band=_band(found, tree_of(best), searched))
-
-
-def _proved_front(
-    outcome: Outcome, problem: Problem, modes: int, settings: Settings
-) -> tuple[Equation, ...]:
-    if front := certified.proved_front(outcome.candidates, problem, modes):
-        return front
-    if outcome.interrupted:
-        raise KeyboardInterrupt
-    raise SearchError(
-        f"no equation of at most {settings.max_nodes} nodes and {modes} mode(s) was proved; "
-        "allow more nodes (operators, constants and variables) or iterations, or change the modes"
-    )
 
 
 def _band(found: Record, tree: Node, measured: Problem) -> Band | None:

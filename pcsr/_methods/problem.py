@@ -7,9 +7,10 @@ from numbers import Integral
 import numpy as np
 
 from pcsr._algebra import MAX_DEPTH, Node, operators_in
-from pcsr._errors import InputError
+from pcsr._errors import InputError, SearchError
 from pcsr._types import Array, Interval
 from pcsr.constraints import _Constraint
+from pcsr.loss import _COLLOCATION_POINTS, _collocation
 
 ENGINES = ("builtin", "pysr")
 PAPER_OPERATORS = ("+", "*", "sin", "cos", "exp", "log")
@@ -42,6 +43,13 @@ class Problem:
     def weights(self) -> Array:
         """The counts, with their default filled in."""
         return np.ones(len(self.x)) if self.counts is None else self.counts
+
+    def grids(self, guard: bool) -> list[Array]:
+        """Where any constraints are checked: the collocation points, and then the guard's."""
+        if not self.constraints:
+            return []
+        counts = [_COLLOCATION_POINTS, GUARD_POINTS] if guard else [_COLLOCATION_POINTS]
+        return [_collocation(self.domain, self.constraints, count) for count in counts]
 
 
 @dataclass(frozen=True)
@@ -85,6 +93,10 @@ class Outcome:
     history: tuple[Node | None, ...] = ()
     """The lowest-loss tree after each iteration, if the engine reports it."""
     interrupted: bool = False
+
+    def failure(self, message: str) -> BaseException:
+        """What to raise if no candidate is of use: Ctrl-C again, if that cut the search short."""
+        return KeyboardInterrupt() if self.interrupted else SearchError(message)
 
 
 Watch = Callable[[int, float, Callable[[], tuple[Node, ...]]], bool | None]

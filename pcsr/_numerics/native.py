@@ -8,15 +8,16 @@ from functools import cache, partial
 from typing import Any
 
 from llvmlite import binding, ir
-from numba import types
+from numba import extending, types
 from numba.core import cgutils
-from numba.extending import intrinsic
 
 from pcsr._algebra import FUNCTIONS, Evaluator, Node
 
 _DOUBLE = ir.DoubleType()
 _INDEX = ir.IntType(64)
 _SIGNATURE = ir.FunctionType(ir.VoidType(), [_INDEX, *[_DOUBLE.as_pointer()] * 4])
+intrinsic: Any = extending.intrinsic
+"""Kernels call what this decorates without its first argument, which no type can say."""
 
 
 def address(
@@ -45,16 +46,16 @@ def _engine(trees: tuple[Node, ...], columns: tuple[str, ...], numbers: tuple[st
         kind = ir.FunctionType(_DOUBLE, [_DOUBLE] * len(operands))
         return builder.call(cgutils.get_or_insert_function(module, kind, name), operands)
 
-    rules = {name: partial(checked, partial(library, name)) for name in [*FUNCTIONS, "pow"]}
-    rules["**"] = rules["pow"]
+    rules: dict[str, Any] = {name: partial(checked, library, name) for name in FUNCTIONS}
+    rules["**"] = partial(checked, library, "pow")
     rules["/"] = partial(checked, builder.fdiv)
-    plain = {"const": _DOUBLE, "neg": builder.fneg}
-    plain |= {"+": builder.fadd, "-": builder.fsub, "*": builder.fmul}
+    rules |= {"const": _DOUBLE, "neg": builder.fneg}
+    rules |= {"+": builder.fadd, "-": builder.fsub, "*": builder.fmul}
     known = {name: builder.load(builder.gep(shared, [_INDEX(i)])) for i, name in enumerate(numbers)}
     with cgutils.for_range(builder, count) as loop:
         for name, column in zip(columns, inputs, strict=False):
             known[name] = builder.load(builder.gep(column, [loop.index]))
-        first, *others = Evaluator(*trees, rules=rules | plain)(**known)
+        first, *others = Evaluator(*trees, rules=rules)(**known)
         for value in risky:
             first = builder.fadd(first, builder.fsub(value, value))
         place = loop.index
@@ -72,15 +73,15 @@ def _engine(trees: tuple[Node, ...], columns: tuple[str, ...], numbers: tuple[st
 
 
 @intrinsic
-def _call(typing_context: Any, at: Any, count: Any, numbers: Any, a: Any, b: Any, out: Any) -> Any:
+def call(typing_context: Any, at: Any, count: Any, numbers: Any, a: Any, b: Any, out: Any) -> Any:
+    """Run the formulas at an address, from a kernel. Bounds are not checked.
+
+    ``out`` gets ``count`` values of each formula in turn, at the columns ``a`` and ``b``.
+    """
+
     def generate(context: Any, builder: ir.IRBuilder, signature: Any, args: Any) -> None:
         arrays = zip(signature.args[2:], args[2:], strict=True)
         pointers = [context.make_array(kind)(context, builder, arg).data for kind, arg in arrays]
         builder.call(builder.inttoptr(args[0], _SIGNATURE.as_pointer()), [args[1], *pointers])
 
     return types.void(types.int64, types.int64, numbers, a, b, out), generate
-
-
-call: Any = _call
-"""``call(address, count, numbers, a, b, out)``, from a kernel. ``out`` gets ``count`` values of
-each formula in turn, at the columns ``a`` and ``b``. Bounds are not checked."""

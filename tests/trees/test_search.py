@@ -9,6 +9,7 @@ import numpy as np
 import pytest
 
 import pcsr
+from pcsr import expressions
 from pcsr._algebra.expression import parse
 from pcsr._algebra.jets import jet
 from pcsr._methods.problem import Problem, Settings
@@ -83,10 +84,10 @@ def test_interruption_keeps_the_best_so_far():
 
 def test_mutation_and_crossover_make_new_valid_trees():
     parent, donor = parse("sin(s) + 2*s"), parse("exp(cos(s))")
-    mutants = {builtin.mutate(parent, seed) for seed in range(30)}
+    mutants = {expressions.mutate(parent, seed) for seed in range(30)}
     assert len(mutants) > 15
     assert all(parse(str(tree)).size == tree.size for tree in mutants)
-    children = {str(builtin.crossover(parse("sin(s)"), donor, seed)) for seed in range(60)}
+    children = {str(expressions.crossover(parse("sin(s)"), donor, seed)) for seed in range(60)}
     grafts = ["s", "cos(s)", "exp(cos(s))"]
     assert children == {*grafts, *(f"sin({graft})" for graft in grafts)}
 

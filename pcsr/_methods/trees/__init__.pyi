@@ -9,7 +9,6 @@ from .builtin.lanes import (
     lanewise as lanewise,
     load as load,
     store as store,
-    total as total,
 )
 from .builtin.layout import (
     ADD as ADD,
@@ -23,6 +22,7 @@ from .builtin.layout import (
     kernel as kernel,
     record_of as record_of,
 )
+from .builtin.residuals import dot as dot
 from .builtin.selection import (
     Trees as Trees,
     admit as admit,
@@ -37,7 +37,7 @@ from .builtin.trees import (
     push as push,
     start_of as start_of,
 )
-from .builtin.variation import crossover as crossover
+from .builtin.variation import attach as attach, crossover as crossover, graft as graft
 from .searching import (
     Equation as Equation,
     Result as Result,

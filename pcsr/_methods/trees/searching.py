@@ -10,15 +10,8 @@ from numpy.typing import ArrayLike
 
 from pcsr._algebra import Defined, Node, expanded, parse
 from pcsr._display import progress_bar
-from pcsr._errors import InputError, SearchError
-from pcsr._methods.problem import (
-    DEFAULT_SEED,
-    ENGINES,
-    PAPER_OPERATORS,
-    Outcome,
-    Problem,
-    Settings,
-)
+from pcsr._errors import InputError
+from pcsr._methods.problem import DEFAULT_SEED, ENGINES, PAPER_OPERATORS, Outcome, Problem, Settings
 from pcsr._types import Interval
 from pcsr.constraints import _Constraint
 from pcsr.loss import Loss, _checked_points, _collocation, _data_loss, _modes, score
@@ -161,8 +154,6 @@ def learning_curve(outcome: Outcome, problem: Problem) -> tuple[Step, ...]:
 def summarise(outcome: Outcome, problem: Problem) -> Result:
     """Score an engine's candidates again and keep the front."""
     front = pareto(assess(tree, problem) for tree in outcome.candidates)
-    if not front and outcome.interrupted:
-        raise KeyboardInterrupt
     if not front:
-        raise SearchError("the search found no equation that is finite on the data")
+        raise outcome.failure("the search found no equation that is finite on the data")
     return Result(front, learning_curve(outcome, problem), outcome.interrupted)

@@ -2,8 +2,8 @@
 
 import math
 
-from pcsr._methods.families.engine.fitting import refine
-from pcsr._methods.families.engine.grammar import LOG1P, LOSS, POW, SEEN, TO_ZERO, Views, admissible
+from pcsr._methods.families.engine.fitting import copy_rows, refine
+from pcsr._methods.families.engine.grammar import LOG1P, POW, SEEN, TO_ZERO, Views, admissible
 from pcsr._methods.trees import (
     ADD,
     CONST,
@@ -16,12 +16,14 @@ from pcsr._methods.trees import (
     Work,
     admit,
     arity,
+    attach,
     bell,
     below,
     copy,
     crossover,
     exp,
     extend,
+    graft,
     kernel,
     log,
     push,
@@ -46,11 +48,11 @@ _ATTEMPTS = 200
 def _leaf(tree: Tree, work: Work, parameters: int) -> None:
     draw = uniform(work)
     if draw < 0.3:
-        push(tree, VAR, 0.0)
+        push(tree, VAR)
     elif draw < 0.6:
         push(tree, CONST, exp(bell(work)))
     else:
-        push(tree, -1 if draw < 0.66 or parameters < 3 else -2 - below(work, parameters - 2), 0.0)
+        push(tree, -1 if draw < 0.66 or parameters < 3 else -2 - below(work, parameters - 2))
 
 
 @kernel
@@ -66,18 +68,17 @@ def _grow(tree: Tree, work: Work, parameters: int, operators: int) -> None:
         children = 1 + below(work, 2)
         if children == 2:
             _leaf(tree, work, parameters)
-        push(tree, _operator(work, children), 0.0)
+        push(tree, _operator(work, children))
 
 
 @kernel
 def _new_part(child: Tree, donor: Tree, work: Work, parameters: int) -> None:
     draw = uniform(work)
     if draw < 0.25:
-        root = below(work, donor.size)
-        extend(child, donor, start_of(donor, root), root + 1)
+        graft(child, donor, work)
     elif draw < 0.4 and parameters > 2:  # It ties this place to a parameter that is used elsewhere.
-        push(child, -2 - below(work, parameters - 2), 0.0)
-        push(child, _operator(work, 1), 0.0)
+        push(child, -2 - below(work, parameters - 2))
+        push(child, _operator(work, 1))
     else:
         _grow(child, work, parameters, below(work, 1 + below(work, 4)))
 
@@ -95,7 +96,7 @@ def _mutate(child: Tree, parent: Tree, donor: Tree, work: Work, parameters: int)
         if child.op[child.size - 1] == TO_ZERO:
             child.size -= 1
         else:
-            push(child, TO_ZERO, 0.0)
+            push(child, TO_ZERO)
         return
     first = start_of(parent, root)
     children = arity(parent.op[root])
@@ -109,28 +110,26 @@ def _mutate(child: Tree, parent: Tree, donor: Tree, work: Work, parameters: int)
             extend(child, parent, middle, root)
     elif draw < 0.42 and children:
         extend(child, parent, first, root)
-        push(child, _operator(work, children), 0.0)
+        push(child, _operator(work, children))
     elif draw < 0.52:
         _new_part(child, donor, work, parameters)
     elif draw < 0.6:  # A new operand goes on the left.
         _new_part(child, donor, work, parameters)
         extend(child, parent, first, root + 1)
-        push(child, POW + below(work, 2), 0.0)
+        push(child, POW + below(work, 2))
     else:
         extend(child, parent, first, root + 1)
         if draw < 0.72:
-            push(child, _operator(work, 1), 0.0)
+            push(child, _operator(work, 1))
         elif draw < 0.78:
-            push(child, CONST, 1.0)
-            push(child, MUL + below(work, 2), 0.0)
+            attach(child, MUL + below(work, 2), 1.0)
         else:
             _new_part(child, donor, work, parameters)
             op = _operator(work, 2)
             if draw > 0.88:
-                push(child, CONST, exp(-2.5 + bell(work)))
-                push(child, MUL if op == ADD else POW, 0.0)
+                attach(child, MUL if op == ADD else POW, exp(-2.5 + bell(work)))
                 op = DIV if op == POW else op
-            push(child, op, 0.0)
+            push(child, op)
     extend(child, parent, root + 1, parent.size)
 
 
@@ -158,20 +157,13 @@ def _offspring(spare: Trees, parent: Tree, donor: Tree, work: Work, parameters: 
             child.size = 0
             _grow(child, work, parameters, parameters + below(work, 4))
             if uniform(work) < 0.5:
-                push(child, TO_ZERO, 0.0)
+                push(child, TO_ZERO)
         while child.size < NODES // 4 and uniform(work) < _ANOTHER_MUTATION:
             copy(spare[1], child)
             _mutate(child, spare[1], donor if donor.size else spare[1], work, parameters)
         if admissible(child, work, parameters) and _is_new(child, work):
             return True
     return False
-
-
-@kernel
-def _copy_fit(out: Array, source: Array) -> None:
-    for view in range(len(out)):
-        for a in range(LOSS + 1):
-            out[view, a] = source[view, a]
 
 
 @kernel
@@ -208,7 +200,7 @@ def iterate(
             continue
         if child.loss < hall[child.size].loss:
             copy(hall[child.size], child)
-            _copy_fit(fits[len(people) + child.size], rows)
+            copy_rows(fits[len(people) + child.size], rows, 0, len(rows))
         place = admit(child, people, victim, work, _ALIKE)
         if place >= 0:
-            _copy_fit(fits[place], rows)
+            copy_rows(fits[place], rows, 0, len(rows))

@@ -23,6 +23,7 @@ from pcsr._methods.trees import (
     Code,
     Tree,
     Work,
+    dot,
     exp,
     kernel,
     lanewise,
@@ -30,7 +31,6 @@ from pcsr._methods.trees import (
     load,
     log,
     store,
-    total,
 )
 from pcsr._types import Array
 
@@ -183,11 +183,6 @@ def linearise(tree: Tree, views: Views, view: int, row: Array, work: Work, norma
     poison = 0.0
     for a in range(count + 1):
         for b in range(a, count + 1):
-            product = load(columns, a * LANES) * load(columns, b * LANES)
-            for lane in range(WIDTH, width, WIDTH):
-                product = product + load(columns, a * LANES + lane) * load(
-                    columns, b * LANES + lane
-                )
-            normal[a, b] = total(product)
+            normal[a, b] = dot(columns, a * LANES, columns, b * LANES, width)
         poison += normal[a, a]
     return normal[count, count] if poison < math.inf else math.inf

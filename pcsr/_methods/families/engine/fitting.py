@@ -102,16 +102,9 @@ def _fit_view(tree: Tree, views: Views, view: int, row: Array, work: Work) -> in
 
 @kernel
 def _sweep(
-    tree: Tree,
-    views: Views,
-    first: int,
-    count: int,
-    source: Array,
-    rows: Array,
-    work: Work,
-    shared: Array,
+    tree: Tree, views: Views, first: int, count: int, rows: Array, work: Work, shared: Array
 ) -> float:
-    """Fit these views from ``source`` into ``rows``, and return their mean log loss."""
+    """Fit these views' rows in place, and return their mean log loss."""
     own = views.parameters
     frees = work.frees
     loss = 0.0
@@ -120,8 +113,6 @@ def _sweep(
             shared[a, b] = 0.0
     for turn in range(first, first + count):
         view = turn % len(rows)
-        for a in range(own):
-            rows[view, a] = source[view, a]
         here = _fit_view(tree, views, view, rows[view], work)
         if here < 0:  # The parent's values overflow in this form.
             for a in range(own):
@@ -141,7 +132,8 @@ def _sweep(
 
 
 @kernel
-def _copy_rows(out: Array, source: Array, first: int, count: int) -> None:
+def copy_rows(out: Array, source: Array, first: int, count: int) -> None:
+    """Copy these views' rows. After the last view comes the first."""
     for turn in range(first, first + count):
         for a in range(LOSS + 1):
             out[turn % len(out), a] = source[turn % len(out), a]
@@ -175,12 +167,13 @@ def _tune(
             most = _POWER_REACH if tree.op[work.free[a] + 1] == POW else _CONSTANT_REACH
             moved = log(work.saved[a]) - work.step[a]
             tree.value[work.free[a]] = exp(min(max(moved, -_CONSTANT_REACH), most))
-        reached = _sweep(tree, views, first, count, rows, spare, work, work.shared[1 - here])
+        copy_rows(spare, rows, first, count)
+        reached = _sweep(tree, views, first, count, spare, work, work.shared[1 - here])
         if reached < loss:
             loss = reached
             here = 1 - here
             damping = 0.3 * damping
-            _copy_rows(rows, spare, first, count)
+            copy_rows(rows, spare, first, count)
         else:
             damping = 10.0 * damping + 0.02
             for a in range(frees):
@@ -203,7 +196,7 @@ def _restart(tree: Tree, views: Views, rows: Array, spare: Array, work: Work) ->
             _fit_view(tree, views, view, spare[view], work) >= 0
             and spare[view, LOSS] < rows[view, LOSS]
         ):
-            _copy_rows(rows, spare, view, 1)
+            copy_rows(rows, spare, view, 1)
         loss += rows[view, LOSS] / len(rows)
     return loss
 
@@ -239,11 +232,10 @@ def refine(
     while True:
         count = min(count, total)
         before = 0.0
-        loss = 0.0
-        _copy_rows(rows, parent, first + done, count - done)
+        copy_rows(rows, parent, first + done, count - done)
         for turn in range(first, first + count):
             before += parent[turn % total, LOSS] / count
-        loss = _sweep(tree, views, first, count, rows, rows, work, work.shared[0])
+        loss = _sweep(tree, views, first, count, rows, work, work.shared[0])
         if loss == math.inf:
             return loss
         loss = _tune(tree, views, first, count, rows, spare, work, loss, before + allowed)

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from copy import deepcopy
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
@@ -108,27 +109,25 @@ def founded(views: Views, max_nodes: int, seed: int) -> list[Island]:
 
 def advanced(island: Island, views: Views, offspring: int = _OFFSPRING) -> Island:
     """The island one round later."""
-    new = Island(island.people.copy(), island.hall.copy(), island.fits.copy(), island.work.copy())
-    views = Views._make([v.copy() if isinstance(v, np.ndarray) else v for v in views])  # writable
+    new = deepcopy(island)
+    views = deepcopy(views)  # writable
     _iterate(new.people, new.hall, forest(2), new.fits, views, new.work[0], offspring)
     return new
 
 
 def _joined(keeper: Island, explorer: Island) -> Island:
     """The keeper with the explorer's best member in place of its worst, and both their records."""
-    people = keeper.people.copy()
-    hall = keeper.hall.copy()
-    fits = keeper.fits.copy()
-    worst = people["score"].argmax()
+    new = deepcopy(keeper)
+    worst = new.people["score"].argmax()
     best = explorer.people["score"].argmin()
-    people[worst] = explorer.people[best]
-    fits[worst] = explorer.fits[best]
-    visitor = people[worst]
-    visitor["score"] = math.log(visitor["loss"]) + keeper.work["charge"][0] * visitor["size"]
-    sizes = np.flatnonzero(explorer.hall["loss"] < hall["loss"])
-    hall[sizes] = explorer.hall[sizes]
-    fits[_POPULATION + sizes] = explorer.fits[_POPULATION + sizes]
-    return replace(keeper, people=people, hall=hall, fits=fits)
+    new.people[worst] = explorer.people[best]
+    new.fits[worst] = explorer.fits[best]
+    visitor = new.people[worst]
+    visitor["score"] = math.log(visitor["loss"]) + new.work["charge"][0] * visitor["size"]
+    sizes = np.flatnonzero(explorer.hall["loss"] < new.hall["loss"])
+    new.hall[sizes] = explorer.hall[sizes]
+    new.fits[_POPULATION + sizes] = explorer.fits[_POPULATION + sizes]
+    return new
 
 
 def migrated(islands: list[Island], finished: int) -> list[Island]:

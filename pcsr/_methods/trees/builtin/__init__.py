@@ -5,6 +5,6 @@ for its loss, which alternates ``tuning`` with checks of the ``rules``.
 """
 
 from pcsr._methods.trees.builtin.islands import run
-from pcsr._methods.trees.builtin.single import crossover, mutate, retune
+from pcsr._methods.trees.builtin.single import retune, vary
 
-__all__ = ["crossover", "mutate", "retune", "run"]
+__all__ = ["retune", "run", "vary"]

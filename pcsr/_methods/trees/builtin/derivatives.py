@@ -43,7 +43,10 @@ def jets(tree: Tree, x: Array, count: int, task: Task, work: Work, curve: Array)
             op = tree.op[i]
             following = tree.op[i + 1] if i + 1 < tree.size else CONST
             if op == CONST and following == MUL:
-                _scale(stack, top, width, tree.value[i])
+                factor = tree.value[i]
+                for at in range(top, top + width, WIDTH):
+                    for part in range(0, _FRAME, CHUNK):
+                        store(stack, at + part, load(stack, at + part) * factor)
                 i += 1
             elif op == CONST and following == ADD:
                 for at in range(top, top + width, WIDTH):
@@ -72,14 +75,6 @@ def jets(tree: Tree, x: Array, count: int, task: Task, work: Work, curve: Array)
         for lane in range(0, width, WIDTH):
             for order in range(3):
                 store(curve, order * row + start + lane, load(stack, order * CHUNK + lane))
-
-
-@kernel
-def _scale(stack: Array, top: int, width: int, factor: float) -> None:
-    for at in range(top, top + width, WIDTH):
-        store(stack, at, load(stack, at) * factor)
-        store(stack, at + _SLOPE, load(stack, at + _SLOPE) * factor)
-        store(stack, at + _CURVATURE, load(stack, at + _CURVATURE) * factor)
 
 
 @kernel

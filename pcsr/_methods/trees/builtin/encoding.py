@@ -9,12 +9,11 @@ import numpy as np
 from pcsr._algebra import Node, arity, derivative, expanded, formula, read
 from pcsr._errors import InputError
 from pcsr._methods.pooling import pooled
-from pcsr._methods.problem import GUARD_POINTS, Problem, Settings
+from pcsr._methods.problem import Problem, Settings
 from pcsr._methods.trees.builtin import layout, terms
 from pcsr._methods.trees.builtin.layout import NAMES, Task, Tree, Work
 from pcsr._numerics import native
 from pcsr.constraints import Modes, Term, _Constraint
-from pcsr.loss import _collocation
 
 
 def forest(count: int) -> Any:
@@ -96,10 +95,10 @@ def _set_rules(task: Task, problem: Problem, guard: bool) -> None:
     if len(rules) > layout.RULES:
         raise InputError(f"the built-in engine takes at most {layout.RULES} constraints")
     task["rules"] = len(rules)
-    task["grids"] = 1 + guard if rules else 0
+    grids = problem.grids(guard)
+    task["grids"] = len(grids)
     task["span"] = problem.domain[1] - problem.domain[0]
     task["tolerance"][: len(rules)] = problem.tolerances or math.inf
-    grids = _collocation(problem.domain, rules), _collocation(problem.domain, rules, GUARD_POINTS)
     for index, grid in enumerate(grids):
         task["grid"][index] = np.pad(grid, (0, layout.GRID - len(grid)), mode="edge")
         task["grid_size"][index] = len(grid)
@@ -125,11 +124,11 @@ def _fields(rule: _Constraint) -> dict[str, Any]:
 def _set_operators(task: Task, operators: tuple[str, ...]) -> None:
     task["allowed"] = [name in operators for name in NAMES]
     codes = codes_for(operators)
-    for operands, field, count in ((2, "binary", "binaries"), (1, "unary", "unaries")):
+    for operands in (1, 2):
         chosen = [code for op, code in codes.items() if op in operators and arity(op) == operands]
-        task[field][: len(chosen)] = chosen
-        task[count] = len(chosen)
-    if not task["binaries"]:
+        task["choices"][operands, : len(chosen)] = chosen
+        task["choice_count"][operands] = len(chosen)
+    if not task["choice_count"][2]:
         raise InputError("the operators must include at least one of + - * /")
     for op in codes.keys() - NAMES:
         value = expanded(Node(op, (read("a"), read("b"))[: arity(op)]))

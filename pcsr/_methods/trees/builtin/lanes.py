@@ -12,7 +12,9 @@ from typing import Any
 from llvmlite import ir
 from numba import types
 from numba.core import cgutils
-from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
+from numba.extending import lower_builtin, models, register_model, type_callable
+
+from pcsr._numerics import intrinsic
 
 WIDTH = 8
 _DOUBLES = ir.VectorType(ir.DoubleType(), WIDTH)
@@ -21,11 +23,10 @@ _INDEX = ir.IntType(32)
 
 
 class _LanesType(types.Type):
-    def __init__(self) -> None:
-        super().__init__("Lanes")
+    """Numba's name for the eight doubles."""
 
 
-_LANES = _LanesType()
+_LANES = _LanesType("Lanes")
 
 
 @register_model(_LanesType)
@@ -131,7 +132,9 @@ def _address(context: Any, builder: ir.IRBuilder, signature: Any, args: Any) -> 
 
 
 @intrinsic
-def _load(typing_context: Any, array: Any, start: Any) -> Any:
+def load(typing_context: Any, array: Any, start: Any) -> Any:
+    """Eight doubles from a flat position. Bounds are not checked."""
+
     def generate(context: Any, builder: ir.IRBuilder, signature: Any, args: Any) -> ir.Value:
         return builder.load(_address(context, builder, signature, args), align=8)
 
@@ -139,7 +142,9 @@ def _load(typing_context: Any, array: Any, start: Any) -> Any:
 
 
 @intrinsic
-def _store(typing_context: Any, array: Any, start: Any, value: Any) -> Any:
+def store(typing_context: Any, array: Any, start: Any, value: Any) -> Any:
+    """Write lanes, or one double eight times."""
+
     def generate(context: Any, builder: ir.IRBuilder, signature: Any, args: Any) -> None:
         address = _address(context, builder, signature, args)
         builder.store(_spread(builder, args[2]), address, align=8)
@@ -148,7 +153,9 @@ def _store(typing_context: Any, array: Any, start: Any, value: Any) -> Any:
 
 
 @intrinsic
-def _total(typing_context: Any, lanes: Any) -> Any:
+def total(typing_context: Any, lanes: Any) -> Any:
+    """The sum of the lanes."""
+
     def generate(context: Any, builder: ir.IRBuilder, signature: Any, args: Any) -> ir.Value:
         vector = args[0]
         for step in (4, 2, 1):
@@ -160,9 +167,11 @@ def _total(typing_context: Any, lanes: Any) -> Any:
 
 
 @intrinsic
-def _store_totals(
+def store_totals(
     typing_context: Any, array: Any, start: Any, a: Any, b: Any, c: Any, d: Any
 ) -> Any:
+    """Write the totals of four lanes, side by side."""
+
     def generate(context: Any, builder: ir.IRBuilder, signature: Any, args: Any) -> None:
         def add(x: ir.Value, y: ir.Value, firsts: list[int], step: int) -> ir.Value:
             kind = ir.VectorType(_INDEX, len(firsts))
@@ -177,13 +186,3 @@ def _store_totals(
         builder.store(sums, builder.bitcast(address, sums.type.as_pointer()), align=8)
 
     return types.void(array, types.int64, *[_LANES] * 4), generate
-
-
-load: Any = _load
-"""``load(array, start)``: eight doubles from a flat position. Bounds are not checked."""
-store: Any = _store
-"""``store(array, start, value)``: write lanes, or one double eight times."""
-total: Any = _total
-"""``total(lanes)``: their sum."""
-store_totals: Any = _store_totals
-"""``store_totals(array, start, a, b, c, d)``: write the totals of four lanes, side by side."""

@@ -41,10 +41,7 @@ Work: TypeAlias = Any
 
 def record_of(**fields: Any) -> np.dtype:
     """A record type with these fields, each a type or a pair of a type and a shape."""
-    return np.dtype(
-        [(name, *(kind if isinstance(kind, tuple) else (kind,))) for name, kind in fields.items()],
-        align=True,
-    )
+    return np.dtype(list(fields.items()), align=True)
 
 
 TREE = record_of(
@@ -81,10 +78,8 @@ TASK = record_of(
     # The settings.
     data_loss="i8",  # its address, unless it is the square
     operator=("i8", PAIRED + OTHERS),  # addresses, by code
-    binary=("i8", 4 + OTHERS),
-    binaries="i8",
-    unary=("i8", 4 + OTHERS),
-    unaries="i8",
+    choices=("i8", (3, 4 + OTHERS)),  # the codes in use, by their number of operands
+    choice_count=("i8", 3),
     allowed=("u1", len(NAMES)),
     tune="?",
     steps="?",

@@ -14,6 +14,7 @@ from pcsr._methods.trees.builtin.encoding import decode, encode, forest, task_fo
 from pcsr._methods.trees.builtin.lanes import WIDTH
 
 _ANY_PROBLEM = Problem(np.linspace(0.1, 1, WIDTH), np.linspace(0.1, 1, WIDTH))
+_TRIALS = 30  # least-squares steps in a round
 _local = threading.local()
 
 
@@ -32,9 +33,7 @@ def _operators(tree: Node) -> tuple[str, ...]:
     return ("+", *dict.fromkeys(node.op for node in tree.walk() if node.args))
 
 
-def retune(
-    tree: Node, problem: Problem, frozen: Sequence[int] = (), trials: int = 30
-) -> Node | None:
+def retune(tree: Node, problem: Problem, frozen: Sequence[int] = ()) -> Node | None:
     """Fit the constants again, except those at the ``frozen`` places in ``tree.constants``.
 
     None if the result is invalid or breaks a hard constraint.
@@ -46,22 +45,13 @@ def retune(
     work["frozen"] = False
     work["frozen"][places[list(frozen)]] = True
     limit = math.inf if problem.tolerances is None else 1.0
-    loss = compiled.refine(record, _task(problem, operators), work, limit, trials)
+    loss = compiled.refine(record, _task(problem, operators), work, limit, _TRIALS)
     return decode(record, operators) if loss < limit else None
 
 
-def _vary(parent: Node, donor: Node, seed: int, cross: bool) -> Node:
+def vary(parent: Node, donor: Node, seed: int, *, cross: bool) -> Node:
+    """One random crossover, or else one mutation with the paper's operators."""
     child = forest(1)[0]
     task = _task(_ANY_PROBLEM)
     compiled.vary(child, encode(parent), encode(donor), task, workspace(seed), cross)
     return decode(child)
-
-
-def mutate(tree: Node, seed: int) -> Node:
-    """One random mutation, with the paper's operators."""
-    return _vary(tree, tree, seed, cross=False)
-
-
-def crossover(parent: Node, donor: Node, seed: int) -> Node:
-    """The parent with a random subtree replaced by one of the donor's."""
-    return _vary(parent, donor, seed, cross=True)

@@ -11,9 +11,9 @@ import numpy as np
 from llvmlite import ir
 from numba import cfunc, njit, types
 from numba.core.errors import NumbaError
-from numba.extending import intrinsic
 
 from pcsr._errors import InputError
+from pcsr._numerics import intrinsic
 from pcsr.constraints import Term
 
 _SIGNATURE = types.float64(*[types.float64] * 4)
@@ -66,13 +66,11 @@ def _compile(term: Term) -> Any:
 
 
 @intrinsic
-def _call(typing_context: Any, address: Any, s: Any, value: Any, slope: Any, curvature: Any) -> Any:
+def call(typing_context: Any, address: Any, s: Any, value: Any, slope: Any, curvature: Any) -> Any:
+    """The term at this address, from a kernel."""
+
     def generate(context: Any, builder: ir.IRBuilder, signature: Any, args: Any) -> ir.Value:
         kind = ir.FunctionType(ir.DoubleType(), [ir.DoubleType()] * 4)
         return builder.call(builder.inttoptr(args[0], kind.as_pointer()), args[1:])
 
     return types.float64(types.int64, *_SIGNATURE.args), generate
-
-
-call: Any = _call
-"""``call(address, s, value, slope, curvature)``, from a kernel."""

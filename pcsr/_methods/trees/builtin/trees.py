@@ -40,7 +40,7 @@ def start_of(tree: Tree, root: int) -> int:
 
 
 @kernel
-def push(tree: Tree, op: int, value: float) -> None:
+def push(tree: Tree, op: int, value: float = 0.0) -> None:
     """Append a node. A tree that overflows keeps counting, and is then too large to be used."""
     if tree.size < NODES:
         tree.op[tree.size] = op

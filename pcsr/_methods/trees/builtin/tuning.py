@@ -7,16 +7,7 @@ import math
 
 from pcsr._methods.trees.builtin.elementary import exp
 from pcsr._methods.trees.builtin.lanes import WIDTH, load, store, store_totals
-from pcsr._methods.trees.builtin.layout import (
-    CONST,
-    EXP,
-    MUL,
-    Task,
-    Tree,
-    Work,
-    kernel,
-    padded,
-)
+from pcsr._methods.trees.builtin.layout import CONST, EXP, MUL, Task, Tree, Work, kernel, padded
 from pcsr._methods.trees.builtin.residuals import cost, differentiate, dot
 from pcsr._methods.trees.builtin.trees import arity, link
 
@@ -82,7 +73,7 @@ def _linearise(tree: Tree, task: Task, work: Work) -> None:
 
 
 @kernel
-def _factorise(tree: Tree, task: Task, work: Work, damping: float, current: float) -> bool:
+def _factorise(tree: Tree, work: Work, damping: float, current: float) -> bool:
     """Eliminate the damped normal equations down to their upper triangle."""
     count = work.frees
     stride = padded(work.frees)
@@ -158,7 +149,7 @@ def tune(tree: Tree, task: Task, work: Work, trials: int, limit: float) -> float
             _linearise(tree, task, work)
         reached = math.inf
         promised = current
-        if _factorise(tree, task, work, damping, current):
+        if _factorise(tree, work, damping, current):
             for j in range(count):
                 work.step[j] = work.gradient[j]
             promised = _move(tree, work)

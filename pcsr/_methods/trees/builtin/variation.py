@@ -32,37 +32,42 @@ _REGROW = 0.06
 
 @kernel
 def _operator(task: Task, work: Work, children: int) -> int:
-    if children == 1:
-        return task.unary[below(work, task.unaries)]
-    return task.binary[below(work, task.binaries)]
+    return task.choices[children, below(work, task.choice_count[children])]
 
 
 @kernel
-def _attach(tree: Tree, op: int, value: float) -> None:
+def attach(tree: Tree, op: int, value: float) -> None:
     """Combine the last subtree with a constant."""
     push(tree, CONST, value)
-    push(tree, op, 0.0)
+    push(tree, op)
+
+
+@kernel
+def graft(tree: Tree, donor: Tree, work: Work) -> None:
+    """Append a random subtree of the donor."""
+    root = below(work, donor.size)
+    extend(tree, donor, start_of(donor, root), root + 1)
 
 
 @kernel
 def grow(tree: Tree, task: Task, work: Work, operators: int) -> None:
     """Append a random subtree with about this many operators."""
-    push(tree, VAR, 0.0)
+    push(tree, VAR)
     waiting = 0
     for _ in range(operators):
         draw = uniform(work)
-        if draw < 0.35 and task.unaries:
-            push(tree, _operator(task, work, 1), 0.0)
+        if draw < 0.35 and task.choice_count[1]:
+            push(tree, _operator(task, work, 1))
         elif draw < 0.8:
-            _attach(tree, _operator(task, work, 2), constant(work))
+            attach(tree, _operator(task, work, 2), constant(work))
         elif waiting and draw < 0.88:
-            push(tree, _operator(task, work, 2), 0.0)
+            push(tree, _operator(task, work, 2))
             waiting -= 1
         else:
-            push(tree, VAR, 0.0)
+            push(tree, VAR)
             waiting += 1
     for _ in range(waiting):
-        push(tree, _operator(task, work, 2), 0.0)
+        push(tree, _operator(task, work, 2))
 
 
 @kernel
@@ -71,19 +76,19 @@ def _push_step(tree: Tree, work: Work, centre: float) -> None:
     power = 1 + below(work, 3)
     reach = 1.0
     for i in range(power):
-        push(tree, VAR, 0.0)
+        push(tree, VAR)
         if i:
-            push(tree, MUL, 0.0)
+            push(tree, MUL)
         reach *= centre
     if power > 1 and uniform(work) < 0.3:
-        _attach(tree, MUL, -max(0.7 / reach, 14.0))
+        attach(tree, MUL, -max(0.7 / reach, 14.0))
     else:
         depth = (9.0 if power == 1 else 3.0) * exp(0.5 * bell(work))
         rate = min(max(depth / reach, 3.0 / (1.0 - reach)), 250.0)
-        _attach(tree, MUL, rate)
-        push(tree, EXP, 0.0)
-        _attach(tree, MUL, -exp(-rate * reach))
-    push(tree, EXP, 0.0)
+        attach(tree, MUL, rate)
+        push(tree, EXP)
+        attach(tree, MUL, -exp(-rate * reach))
+    push(tree, EXP)
 
 
 @kernel
@@ -107,17 +112,16 @@ def sow(tree: Tree, task: Task, work: Work) -> None:
     count = max(min(task.modes + below(work, 2), (work.max_nodes + 1) // 10), 1)
     for i in range(count):
         _push_step(tree, work, _centre(task, work, (i + uniform(work)) / count))
-        _attach(tree, MUL, 1.0 / count)
+        attach(tree, MUL, 1.0 / count)
         if i:
-            push(tree, ADD, 0.0)
+            push(tree, ADD)
 
 
 @kernel
 def _push_addition(child: Tree, donor: Tree, task: Task, work: Work) -> None:
     """Append new material: a random subtree, or one of the donor's."""
     if uniform(work) < 0.3:
-        root = below(work, donor.size)
-        extend(child, donor, start_of(donor, root), root + 1)
+        graft(child, donor, work)
     elif task.steps and uniform(work) < 0.45:
         _push_step(child, work, _centre(task, work, uniform(work)))
     else:
@@ -130,31 +134,31 @@ def _enlarge(child: Tree, donor: Tree, task: Task, work: Work) -> None:
     draw = uniform(work)
     if not (task.allowed[ADD] and task.allowed[MUL]) or draw < 0.08:
         _push_addition(child, donor, task, work)
-        push(child, _operator(task, work, 2), 0.0)
+        push(child, _operator(task, work, 2))
     elif draw < 0.16:
-        _attach(child, ADD, 0.0)
+        attach(child, ADD, 0.0)
     elif draw < 0.24:
-        _attach(child, MUL, 1.0)
-    elif draw < 0.40 and task.unaries:
-        push(child, _operator(task, work, 1), 0.0)
+        attach(child, MUL, 1.0)
+    elif draw < 0.40 and task.choice_count[1]:
+        push(child, _operator(task, work, 1))
         if uniform(work) < 0.3:
-            _attach(child, MUL, 1.0)
+            attach(child, MUL, 1.0)
     else:
         _push_addition(child, donor, task, work)
         if draw < 0.45 and task.allowed[COS]:
-            _attach(child, MUL, 0.1)
-            push(child, COS, 0.0)
-            push(child, MUL, 0.0)
+            attach(child, MUL, 0.1)
+            push(child, COS)
+            push(child, MUL)
             return
-        _attach(child, MUL, _TINY * constant(work))
+        attach(child, MUL, _TINY * constant(work))
         if draw < 0.8:
-            push(child, ADD, 0.0)
+            push(child, ADD)
             return
         if draw < 0.9 and task.allowed[EXP]:
-            push(child, EXP, 0.0)
+            push(child, EXP)
         else:
-            _attach(child, ADD, 1.0)
-        push(child, MUL, 0.0)
+            attach(child, ADD, 1.0)
+        push(child, MUL)
 
 
 @kernel
@@ -193,10 +197,9 @@ def prune(child: Tree, parent: Tree, task: Task, work: Work) -> None:
 def crossover(child: Tree, parent: Tree, donor: Tree, work: Work) -> None:
     """Replace one of the parent's subtrees with one of the donor's."""
     root = below(work, parent.size)
-    graft = below(work, donor.size)
     child.size = 0
     extend(child, parent, child.size, start_of(parent, root))
-    extend(child, donor, start_of(donor, graft), graft + 1)
+    graft(child, donor, work)
     extend(child, parent, root + 1, parent.size)
 
 
@@ -222,7 +225,7 @@ def mutate(child: Tree, parent: Tree, donor: Tree, task: Task, work: Work) -> No
     child.size = 0
     if draw < _SWAP and arity(parent.op[root]):
         extend(child, parent, child.size, root)
-        push(child, _operator(task, work, arity(parent.op[root])), 0.0)
+        push(child, _operator(task, work, arity(parent.op[root])))
     elif draw < _SWAP + _REGROW:
         extend(child, parent, child.size, start_of(parent, root))
         grow(child, task, work, below(work, 4))

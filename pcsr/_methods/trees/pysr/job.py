@@ -4,9 +4,8 @@ from collections.abc import Iterable
 from typing import Any
 
 from pcsr._errors import InputError
-from pcsr._methods.problem import GUARD_POINTS, Problem, Settings
+from pcsr._methods.problem import Problem, Settings
 from pcsr.constraints import _CURVATURE_FLOOR, Modes, Term, _Constraint
-from pcsr.loss import _collocation
 
 BINARY = ("+", "-", "*", "/")
 UNARY = ("sin", "cos", "exp", "log")
@@ -53,13 +52,8 @@ def describe(problem: Problem, settings: Settings) -> dict[str, Any]:
 
 def objective(problem: Problem, guard: bool) -> str:
     """Julia that builds this problem's loss from the types in ``loss.jl`` and numbers alone."""
-    grids = []
-    if problem.constraints:
-        grids.append(_collocation(problem.domain, problem.constraints))
-        if guard:
-            grids.append(_collocation(problem.domain, problem.constraints, GUARD_POINTS))
     constraints = ", ".join(map(_constraint, problem.constraints))
-    points = ", ".join(f"Float64[{_numbers(grid)}]" for grid in grids)
+    points = ", ".join(f"Float64[{_numbers(grid)}]" for grid in problem.grids(guard))
     return f"PcsrLoss.Objective(Any[{constraints}], Vector{{Float64}}[{points}])"
 
 
