@@ -40,6 +40,7 @@ parts:
       - file: notebooks/speed
       - file: parts
       - file: notebooks/unsoda
+      - file: notebooks/multimodal
       - file: notebooks/conductivity
       - file: notebooks/infiltration
       - file: notebooks/families

@@ -1,5 +1,6 @@
 """What the default fit says of its modes, its stray points and its own method."""
 
+import csv
 import json
 from pathlib import Path
 
@@ -8,7 +9,7 @@ import pytest
 
 import pcsr
 from pcsr._cli import main
-from pcsr._jobs.batch.task import decisive_options, derived_figures
+from pcsr._jobs.batch.task import decisive_options
 from pcsr._output.page import page
 
 FIXTURE = Path(__file__).parents[1] / "fixtures" / "fit_format_1_odds.json"
@@ -49,7 +50,16 @@ def test_a_clear_count_is_nearly_certain():
     assert sum(fit.mode_probabilities.values()) == pytest.approx(1)
     assert "1.00 for 2 modes" in said(fit)
     assert "best decide" not in said(fit)
-    assert derived_figures(fit)["mode_probabilities"] == "1.00 for 2 modes"
+
+
+def test_a_batch_has_the_odds_in_its_table(tmp_path):
+    rows = "".join(f"{h},{theta}\n" for h, theta in zip(KPA, two_steps(KPA), strict=True))
+    (tmp_path / "soil.csv").write_text(f"suction (kPa),theta\n{rows}")
+    out = tmp_path / "out"
+    assert main(["batch", str(tmp_path / "soil.csv"), "--out", str(out), "--workers", "1"]) == 0
+    (row,) = csv.DictReader((out / "summary.csv").read_text().splitlines())
+    assert float(row["mode_probability"]) > 0.99
+    assert row["mode_probabilities"] == "1.00 for 2 modes"
 
 
 def test_a_mode_that_is_still_draining_is_found_and_its_place_is_not_claimed():
