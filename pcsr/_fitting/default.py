@@ -51,7 +51,7 @@ def find(
             search.run(settings.iterations, watch)
         except KeyboardInterrupt:
             interrupted = True
-    ranked = search.ranked()
+    ranked = [candidate for candidate in search.ranked() if not candidate.keeps_unseen_water]
     for _ in range(_PROOFS):
         count = modes or next(iter(choosing.mode_probabilities(ranked)), 0)
         if not (alike := [candidate for candidate in ranked if candidate.modes == count]):

@@ -83,6 +83,13 @@ class Candidate:
         return score
 
     @property
+    def keeps_unseen_water(self) -> bool:
+        """Whether it has a residual, but still falls at over half its steepest at the last point."""
+        x, falls, _ = self._bends
+        last = np.interp(self.points.driest, x[:-1], falls)
+        return self.form.tail == RESIDUAL and last > falls.max() / 2
+
+    @property
     def scatter(self) -> Array:
         """How far each point is expected to lie from the curve."""
         return np.hypot(np.exp(self.points.traits @ self.posterior.noise), self.points.least)
