@@ -120,5 +120,5 @@ def _odds(found: Found, best: "Candidate", ranked: "list[Candidate]", sample: Sa
     points = best.points
     water = points.base + points.scale * other.curve(np.log(found.band.suction) - points.shift)
     saturation = significant(water / full_water(sample.quantity, found.saturated), 4)
-    (suction,) = significant([math.exp(choosing.deciding(best, other) + points.shift)], 2)
+    suction = float(f"{math.exp(choosing.deciding(best, other) + points.shift):.2g}")
     return more | {"_runner_up": RunnerUp(other.form.name, count, suction, saturation)}

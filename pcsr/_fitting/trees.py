@@ -10,7 +10,7 @@ from pcsr._fitting.bootstrap import band
 from pcsr._fitting.choices import Choices
 from pcsr._fitting.comparison import saturated_was_fitted, standard_models, water_scale
 from pcsr._fitting.record import Band, Record
-from pcsr._methods import Problem, Settings, pooled
+from pcsr._methods import Problem, Settings
 from pcsr._methods.trees import Result, certified, described, run_with_bar, summarise, tree_of
 from pcsr._proof import certify
 from pcsr._soil import Sample
@@ -25,7 +25,7 @@ def search_problem(problem: Problem) -> Problem:
     The last bit of a logarithm differs between machines and would steer the search elsewhere, so
     the points are rounded.
     """
-    return pooled(replace(problem, x=problem.x.round(11), y=problem.y.round(11)), _SEARCH_POINTS)
+    return replace(problem, x=problem.x.round(11), y=problem.y.round(11)).pooled(_SEARCH_POINTS)
 
 
 def fit_with(

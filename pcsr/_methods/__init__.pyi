@@ -1,8 +1,6 @@
-from .pooling import pooled as pooled
 from .problem import (
     DEFAULT_SEED as DEFAULT_SEED,
     ENGINES as ENGINES,
-    Outcome as Outcome,
     Problem as Problem,
     Settings as Settings,
 )

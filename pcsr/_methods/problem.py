@@ -1,13 +1,14 @@
 """What an engine is given, and what it returns."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from numbers import Integral
 
 import numpy as np
 
 from pcsr._algebra import MAX_DEPTH, Node, operators_in
 from pcsr._errors import InputError, SearchError
+from pcsr._numerics import Weighted
 from pcsr._types import Array, Interval
 from pcsr.constraints import _Constraint
 from pcsr.loss import _COLLOCATION_POINTS, _collocation
@@ -43,6 +44,11 @@ class Problem:
     def weights(self) -> Array:
         """The counts, with their default filled in."""
         return np.ones(len(self.x)) if self.counts is None else self.counts
+
+    def pooled(self, limit: int) -> "Problem":
+        """The problem with at most ``limit`` points, in order of x, each with its count."""
+        x, y, counts = Weighted(self.x, self.y, self.weights).at_most(limit)
+        return replace(self, x=x, y=y, counts=counts)
 
     def grids(self, guard: bool) -> list[Array]:
         """Where any constraints are checked: the collocation points, and then the guard's."""

@@ -100,7 +100,7 @@ class _Form(Schema):
     @cached_property
     def known(self) -> dict[str, Shape]:
         given = self.shapes or {}
-        return parts.stored_shapes({name: shape.named(name) for name, shape in given.items()})
+        return parts.BY_NAME | {name: shape.named(name) for name, shape in given.items()}
 
     def written(self, parameters: tuple[Parameter, ...]) -> Written:
         shapes = tuple(self.known[name] for name in self.families)

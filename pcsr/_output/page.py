@@ -19,7 +19,6 @@ _PARAMETER_KEY = (
     "correction factor. PDI's adsorbed water is gone at oven dryness."
 )
 _WETTING_KEY = "W is wetting, and D drying at the suction g, as shares of what can drain. In full:"
-_TITLES = {"Comparison": "Comparison with standard models"}
 
 
 def _claims(claims: Iterable[Claim]) -> list[str]:
@@ -55,7 +54,7 @@ def page(fit: Record, image: bytes, details: bytes = b"", frame: Callable[..., s
         shared["Wetting curve"][:0] = typeset(fit.wetting._written.latex()), tag("p", _WETTING_KEY)
     if shared["Comparison"]:
         shared["Comparison"].append(_standard_parameters(fit))
-    sections |= {_TITLES.get(title, title): parts for title, parts in shared.items()}
+    sections |= shared
     sections["The search"] = _search(fit)
     lead = [
         tag("p", f"Water retention curve: {report.overview(fit)}"),

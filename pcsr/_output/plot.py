@@ -7,18 +7,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from pcsr._display import (
-    CURVE,
-    DASHED,
-    DATA,
-    SIZE,
-    STANDARD,
-    WETTING,
-    counted,
-    drawing,
-    image,
-    label,
-)
+from pcsr._display import CURVE, DASHED, DATA, SIZE, STANDARD, WETTING, drawing, image, label
 from pcsr._fitting import Band, Record, rival, standard_models, water_scale
 from pcsr._methods.conductivity import standard
 from pcsr._output import report
@@ -51,7 +40,7 @@ def draw(fit: Record, ax: Axes | None = None) -> Axes:
     if second := fit._runner_up:
         grid = np.geomspace(fit.mapping.s_min, fit.mapping.s_res, len(second.saturation))
         chance = fit.mode_probabilities.get(second.modes, 0)
-        name = f"With {counted(second.modes, 'mode')} (probability {chance:.2f})"
+        name = f"With {second.modes} mode(s), probability {chance:.2f}"
         ax.plot(grid, water_scale(fit) * np.array(second.saturation), label=name, **_SECOND)
         ax.axvline(second.deciding_suction, label="Best next measurement", **_SECOND | _NEXT)
     if fit.wetting:

@@ -18,12 +18,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from pcsr._numerics import Weighted, minimise
-from pcsr._soil.standard_models import (
-    BROOKS_COREY,
-    VAN_GENUCHTEN,
-    Model,
-    no_steeper_than,
-)
+from pcsr._soil.standard_models import BROOKS_COREY, VAN_GENUCHTEN, Model, no_steeper_than
 from pcsr._types import Array, Interval
 
 Saturated = float | Interval | None

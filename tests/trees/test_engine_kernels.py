@@ -12,7 +12,6 @@ from strategies import constraints, trees
 
 from pcsr._algebra.expression import parse
 from pcsr._algebra.jets import jet
-from pcsr._methods.pooling import pooled
 from pcsr._methods.problem import Problem, Settings
 from pcsr._methods.trees import builtin
 from pcsr._methods.trees.builtin import compiled, encoding
@@ -135,7 +134,7 @@ def test_frozen_constants_stay_and_the_rest_reach_least_squares():
 
 def test_pooling_keeps_the_count_and_the_means():
     x = np.concatenate([np.zeros(500), RANDOM.uniform(0, 1, 5000)])
-    few = pooled(Problem(x, 3 * x), 48)
+    few = Problem(x, 3 * x).pooled(48)
     assert 24 < len(few.x) <= 48
     assert few.counts.sum() == len(x)
     assert np.average(few.x, weights=few.counts) == pytest.approx(x.mean())

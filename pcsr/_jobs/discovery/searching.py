@@ -87,10 +87,10 @@ def discover(
             stack.enter_context(job.held())
         with progress_bar(settings.iterations, progress) as watch:
             from pcsr._jobs.discovery import checkpoint  # Numba is slow to import.
-            from pcsr._methods.families import running
+            from pcsr._methods.families import run
 
             views = views_of(usable, int(parameters))
-            search = partial(running.run, views, settings, watch, executor)
+            search = partial(run, views, settings, watch, executor)
             if out:
                 state = checkpoint.resumed(job, out / CHECKPOINT, views, settings)
                 search = partial(search, state, partial(checkpoint.write, out / CHECKPOINT))
@@ -120,14 +120,14 @@ def _settings(parameters: int, **budget: int | None) -> Settings:
 
 def views_of(samples: list[Sample], parameters: int) -> "Views":
     """The samples as the engine takes them."""
-    from pcsr._methods.families import rounds
+    from pcsr._methods.families import views_of as engine_views
 
     ends = formula.WET, formula.OVEN_DRY + formula.WET
     points = [
         replace(one, x=np.minimum(one.x + formula.WET, ends[1]), domain=ends)
         for one in map(points_of, samples)
     ]
-    return rounds.views_of(points, [top_limits(s)[1] for s in samples], parameters, choosing.FLOOR)
+    return engine_views(points, [top_limits(s)[1] for s in samples], parameters, choosing.FLOOR)
 
 
 @contextmanager

@@ -1,9 +1,14 @@
 from . import choosing as choosing, formula as formula, solving as solving
 from .choosing import FLOOR as FLOOR, typical_error as typical_error
-from .engine import rounds as rounds, running as running
 from .engine.grammar import Views as Views
-from .engine.rounds import ISLANDS as ISLANDS, SOURCES as SOURCES, Found as Found, Island as Island
-from .engine.running import State as State
+from .engine.rounds import (
+    ISLANDS as ISLANDS,
+    SOURCES as SOURCES,
+    Found as Found,
+    Island as Island,
+    views_of as views_of,
+)
+from .engine.running import State as State, run as run
 from .formula import NAMES as NAMES, OVEN_DRY as OVEN_DRY
 from .monotone import PARAMETERS as PARAMETERS, Word as Word, falls as falls
 from .record import (

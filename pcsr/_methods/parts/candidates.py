@@ -43,9 +43,8 @@ class Candidate:
 
     def curve(self, x: Array, vector: Array | None = None) -> Array:
         """The y at these x."""
-        return kernel.curve(
-            _model(self.form, self.points), self.vector if vector is None else vector, x
-        )
+        vector = self.vector if vector is None else vector
+        return kernel.curve(_model(self.form, self.points), vector, x)
 
     @cached_property
     def _bends(self) -> tuple[Array, Array, NDArray[np.intp]]:
@@ -84,7 +83,7 @@ class Candidate:
 
     @property
     def keeps_unseen_water(self) -> bool:
-        """Whether it has a residual, but still falls at over half its steepest at the last point."""
+        """Whether it has a residual, though its slope at the last point is over half its peak."""
         x, falls, _ = self._bends
         last = np.interp(self.points.driest, x[:-1], falls)
         return self.form.tail == RESIDUAL and last > falls.max() / 2

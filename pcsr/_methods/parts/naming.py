@@ -12,17 +12,7 @@ import numpy as np
 from pcsr._display import significant
 from pcsr._methods.parts import priors, uncertainty
 from pcsr._methods.parts.candidates import Candidate
-from pcsr._methods.parts.forms import (
-    HEAD,
-    NO_TAIL,
-    OWN,
-    PLACE,
-    RESIDUAL,
-    SHARE,
-    STRIDE,
-    TAIL,
-    TOP,
-)
+from pcsr._methods.parts.forms import HEAD, NO_TAIL, OWN, PLACE, RESIDUAL, SHARE, STRIDE, TAIL, TOP
 from pcsr._methods.written import Parameter
 from pcsr._soil import FREDLUND_XING, FREE_M, KOSUGI, STANDARD, VAN_GENUCHTEN, Sample
 from pcsr._types import Array
@@ -102,13 +92,8 @@ def parameters(candidate: Candidate, sample: Sample, sw_res: float | None) -> tu
         system = f"pore system {i}"
         add(f"w{i}", f"Share of {system} ({shape.name})", partial(share_of, i - 1), _share)
         place = f"Suction of {system}: {_PLACES.get(shape, 'its place')}"
-        add(
-            f"h{i}",
-            place,
-            itemgetter(at + PLACE),
-            lambda x: _exp(x + points.shift),
-            sample.unit or "",
-        )
+        unit = sample.unit or ""
+        add(f"h{i}", place, itemgetter(at + PLACE), lambda x: _exp(x + points.shift), unit)
         rows = zip(shape.ranges, priors.of_shape(shape).tolist(), strict=True)
         for k, (name, (low, high, base, *_)) in enumerate(rows):
             meaning = _MEANINGS[name] if shape in STANDARD else f"{name} of {{}}"

@@ -11,7 +11,7 @@ from pcsr._soil import FREDLUND_XING, FREE_M, KOSUGI, VAN_GENUCHTEN, Shape
 
 # A stored form that gives no formulas has these, in which Kosugi's erfc is approximated.
 _TANH = "(1 - tanh(0.7988*log(h/h1)/sigma + 0.03528*(log(h/h1)/sigma)**3))/2"
-_BY_NAME = {
+BY_NAME = {
     shape.name: shape
     for shape in (VAN_GENUCHTEN, FREE_M, Shape(_TANH, "Kosugi", **KOSUGI.ranges), FREDLUND_XING)
 }
@@ -62,11 +62,6 @@ def _stored(form: Form, oven_dry: float) -> dict[str, Any]:
         "free_top": form.free_top,
         "oven_dry": oven_dry,
     }
-    if others := [shape for shape in form.shapes if shape not in _BY_NAME.values()]:
+    if others := [shape for shape in form.shapes if shape not in BY_NAME.values()]:
         stored["shapes"] = {s.name: {"formula": s.formula, "ranges": s.ranges} for s in others}
     return stored
-
-
-def stored_shapes(given: dict[str, Shape]) -> dict[str, Shape]:
-    """What each name in a stored form means, given the shapes that it spells out."""
-    return _BY_NAME | given

@@ -12,7 +12,6 @@ import numpy as np
 from pcsr._methods.families import monotone
 from pcsr._methods.families.engine import breeding
 from pcsr._methods.families.engine.grammar import LANES, LOSS, SHORT_OF_ZERO, WORDS, WORK, Views
-from pcsr._methods.pooling import pooled
 from pcsr._methods.problem import Problem
 from pcsr._methods.trees import WIDTH, forest
 from pcsr._numerics import digest, entry_points
@@ -77,7 +76,7 @@ def views_of(
         logs = np.log(problem.x)
         few = problem
         if len(logs) > LANES - 2:
-            few = pooled(replace(problem, x=logs), LANES - 2)
+            few = replace(problem, x=logs).pooled(LANES - 2)
             few = replace(few, x=np.exp(few.x))
         weights = np.sqrt(few.weights / few.weights.sum())
         block = np.pad([few.x, few.y, weights], [(0, 0), (2, -(len(weights) + 2) % WIDTH)])

@@ -8,7 +8,6 @@ import numpy as np
 
 from pcsr._algebra import Node, arity, derivative, expanded, formula, read
 from pcsr._errors import InputError
-from pcsr._methods.pooling import pooled
 from pcsr._methods.problem import Problem, Settings
 from pcsr._methods.trees.builtin import layout, terms
 from pcsr._methods.trees.builtin.layout import NAMES, Task, Tree, Work
@@ -71,7 +70,7 @@ def workspace(seed: int = 0, stream: int = 0) -> Work:
 def task_for(problem: Problem, settings: Settings) -> Task:
     """The record for a problem."""
     task = layout.allocate(layout.TASK)
-    _set_data(task, pooled(problem, layout.POINTS))
+    _set_data(task, problem.pooled(layout.POINTS))
     _set_rules(task, problem, settings.guard)
     _set_operators(task, settings.operators)
     task["tune"] = settings.tune
