@@ -69,7 +69,7 @@ def _by_constants(tree: Node, x: Array, y: Array) -> Residuals:
 
 def _parts() -> Iterator[_Race]:
     """Two pore systems and adsorbed water. The general solver has no priors to weigh."""
-    form = Form((VAN_GENUCHTEN, VAN_GENUCHTEN), ADSORBED, True)
+    form = Form((VAN_GENUCHTEN, VAN_GENUCHTEN), ADSORBED, False)
     for name in NAMES:
         points = points_of(dataset(name).sample(), OVEN_DRY_KPA, None)
         start = priors.of_numbers(form)[:, 0].copy()
