@@ -160,7 +160,7 @@ def _fit_entry(given: dict[str, Any]) -> _FitEntry | None:
     """None for a call that is never saved: a file, or an option that fit.json cannot vouch for."""
     source = given.pop("source")
     constraints = given.pop("constraints")
-    variant = given["variant"]
+    variant = given["variant"] or "certified"
     if not isinstance(source, str) or (dataset := pcsr.paper.DATASETS.get(source)) is None:
         return None
     settings: dict[str, Any] = {

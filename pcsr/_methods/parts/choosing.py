@@ -51,7 +51,7 @@ def plainest(ranked: Iterable[Candidate], modes: int) -> Candidate:
 
 
 def deciding(one: Candidate, other: Candidate) -> float:
-    """The x at which the two forms' forecasts of a new point diverge most (Box and Hill, 1967)."""
+    """The x at which the two forms' forecasts of a new point diverge most."""
     x = np.linspace(one.points.wettest - 2, one.points.expected[0], 200)
     noise = np.median(one.scatter) ** 2
     a, b = (uncertainty.deviation(c, partial(c.curve, x)) ** 2 + noise for c in (one, other))
