@@ -25,13 +25,16 @@ ifneq ($(wildcard ../shared/data/multimodal/mercury),)
 export PCSR_MERCURY ?= $(abspath ../shared/data/multimodal/mercury)
 endif
 
-.PHONY: book pdf test bench results notebooks constraints
+.PHONY: book pdf pysr test bench results pysr-results notebooks constraints
 
 book: .venv/has-book
 	$(BIN)/pcsr reproduce $(if $(ALL),--all)
 
 pdf: .venv/has-pdf
 	$(BIN)/python -m book._tools.pdf $(if $(CHROMIUM),--browser "$(CHROMIUM)")
+
+pysr: .venv/has-core
+	$(BIN)/python -m pcsr._methods.trees.pysr
 
 test: .venv/has-test .venv/pysr-source
 	$(BIN)/ruff check
@@ -45,6 +48,9 @@ bench: .venv/has-bench
 
 results: .venv/has-book
 	$(BIN)/python -m book._tools.refresh results
+
+pysr-results: pysr
+	$(BIN)/python -m benchmarks.pysr_searches $(if $(SEED),--seed $(SEED))
 
 notebooks: .venv/has-book
 	$(BIN)/python -m book._tools.refresh notebooks $(ONLY)
@@ -60,6 +66,10 @@ constraints:
 $(BIN)/pip:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "pcsr needs Python 3.11 or later: set PYTHON")'
 	$(PYTHON) -m venv .venv
+
+.venv/has-core: pyproject.toml constraints.txt | $(BIN)/pip
+	$(BIN)/pip install --quiet --disable-pip-version-check --constraint constraints.txt --editable .
+	@touch $@
 
 .venv/has-book .venv/has-pdf .venv/has-test .venv/has-bench: .venv/has-%: pyproject.toml constraints.txt | $(BIN)/pip
 	$(BIN)/pip install --quiet --disable-pip-version-check --constraint constraints.txt --editable '.[$*]'

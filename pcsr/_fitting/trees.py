@@ -68,6 +68,7 @@ def fit_with(
         "engine": engine,
         "operators": list(map(str, settings.operators)),
     }
+    recorded |= outcome.recorded
     if own_soil:
         recorded["search"] = "trees"
     if problem.constraints != mapped_problem(sample, choices, variant).constraints:

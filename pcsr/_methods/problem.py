@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from numbers import Integral
+from typing import Any
 
 import numpy as np
 
@@ -126,6 +127,8 @@ class Outcome:
     history: tuple[Node | None, ...] = ()
     """The lowest-loss tree after each iteration, if the engine reports it."""
     interrupted: bool = False
+    recorded: dict[str, Any] = field(default_factory=dict)
+    """What a fit's record should say of the engine, beside the settings."""
 
     def failure(self, message: str) -> BaseException:
         """What to raise if no candidate is of use: Ctrl-C again, if that cut the search short."""

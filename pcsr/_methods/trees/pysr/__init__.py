@@ -12,7 +12,7 @@ from pcsr._algebra import Node
 from pcsr._methods.problem import Outcome, Problem, Settings, Watch
 from pcsr._methods.trees.pysr.front import read_front
 from pcsr._methods.trees.pysr.job import POPULATIONS, describe
-from pcsr._methods.trees.pysr.process import fronts
+from pcsr._methods.trees.pysr.process import worker
 
 
 def run(problem: Problem, settings: Settings, watch: Watch | None = None) -> Outcome:
@@ -21,8 +21,8 @@ def run(problem: Problem, settings: Settings, watch: Watch | None = None) -> Out
     latest = ""
     interrupted = False
     history: list[Node | None] = []
-    try:
-        with closing(fronts(job)) as reports:
+    with worker() as pysr, closing(pysr.fronts(job)) as reports:
+        try:
             for evolved, latest in enumerate(reports, 1):
                 if evolved % POPULATIONS:
                     continue
@@ -31,6 +31,7 @@ def run(problem: Problem, settings: Settings, watch: Watch | None = None) -> Out
                 lowest = min(front.values(), default=math.inf)
                 if watch and watch(len(history), lowest, partial(tuple, front)):
                     break
-    except KeyboardInterrupt:
-        interrupted = True
-    return Outcome(tuple(read_front(latest)), tuple(history), interrupted)
+        except KeyboardInterrupt:
+            interrupted = True
+    recorded = {"populations": POPULATIONS, "versions": pysr.versions}
+    return Outcome(tuple(read_front(latest)), tuple(history), interrupted, recorded)
