@@ -1,4 +1,6 @@
-"""Stands in for PySR. ``install`` copies this file into a folder as the module ``pysr``.
+"""Stands in for the PySRs that pip installs, which download Julia and so cannot be run here.
+
+``install`` copies this file into a folder as the module ``pysr``.
 
 It does no search. It replays ``fronts``, one an iteration, in the way that PySR does: it
 writes under ``outputs/`` in the working folder, prints, and calls the logger after every
@@ -15,7 +17,8 @@ from dataclasses import dataclass
 from pathlib import Path
 
 HOME = Path(__file__).parent
-SECOND = any(HOME.glob("pysr-2.*.dist-info"))
+__version__ = next((path.stem.removeprefix("pysr-") for path in HOME.glob("pysr-*.dist-info")), "")
+SECOND = __version__.startswith("2.")
 __all__ = ["AbstractPlugin"] if SECOND else []
 HEADER = "Complexity,Loss,Equation\n"
 FRONTS = [
@@ -27,7 +30,7 @@ FRONTS = [
 
 
 def install(folder, version, fronts=FRONTS, trouble=None, after=0):
-    """``trouble`` is "raise", "exit" or "hang", and comes once ``after`` populations are done."""
+    """``trouble`` is "exit" or "hang", and comes once ``after`` populations are done."""
     shutil.copy(__file__, folder / "pysr.py")
     for earlier in folder.glob("pysr-*.dist-info"):
         shutil.rmtree(earlier)
@@ -46,6 +49,8 @@ class Julia:
         if source == "PcsrReporter.Reporter":
             assert any("module PcsrReporter" in earlier for earlier in self.sources)
             return lambda report: report
+        if source.startswith("string("):
+            return "0.0.0"  # a version
         self.sources.append(source)
 
 
@@ -94,7 +99,7 @@ class PySRRegressor:
         os.write(1, b"noise from Julia\n")
 
         report = self.options["logger_spec"].create_logger()
-        self.get_equation_file().parent.mkdir(parents=True)
+        self.get_equation_file().parent.mkdir(parents=True, exist_ok=True)
         total = self.options["niterations"] * self.options["populations"]
         for done in range(total):
             if done == plan["after"]:
@@ -108,9 +113,8 @@ class PySRRegressor:
 
 
 def _make_trouble(kind):
-    if kind == "raise":
-        raise RuntimeError("MethodError: no method matching rule\nStacktrace: ...")
     if kind == "exit":
+        os.write(2, b"ERROR: out of stack\n at line 3\n")
         os._exit(139)
     if kind == "hang":
         (HOME / "hanging").touch()

@@ -27,7 +27,7 @@ jobs:
         run: |
           make .venv/has-test
           .venv/bin/python -c "from pcsr._soil.datasets import NAMES, dataset; [dataset(name).sample() for name in NAMES]"
-      - run: bash .ci/run
+      - run: bash .ci/run # The runner has conda, with which this installs PySR.
 
   julia-parity:
     runs-on: ubuntu-latest
@@ -47,7 +47,7 @@ jobs:
       - run: python -m pip install --constraint constraints.txt --editable ".[pysr,test]" pysr==${{ matrix.pysr }}
       - name: Install SymbolicRegression.jl
         run: python -c "import pysr"
-      - run: python -m pytest tests/trees/test_pysr_parity.py
+      - run: python -m pytest tests/trees/test_pysr_parity.py tests/trees/test_pysr_command.py
         env:
           PCSR_REQUIRE_JULIA: "1"
 

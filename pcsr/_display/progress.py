@@ -12,9 +12,11 @@ _COMPILING = "Preparing the search. The first one on a machine compiles it, whic
 
 
 @contextmanager
-def progress_bar(total: int, shown: bool) -> Iterator[Callable[[int, float], None]]:
+def progress_bar(
+    total: int, shown: bool, why_slow: str | None = None
+) -> Iterator[Callable[[int, float], None]]:
     """A function to call with each iteration's number and loss, which draws on stderr if shown."""
-    notice = threading.Timer(_PATIENCE, print, [_COMPILING], {"file": sys.stderr})
+    notice = threading.Timer(_PATIENCE, print, [why_slow or _COMPILING], {"file": sys.stderr})
     bar: tqdm | None = None  # It appears with the first iteration, so never ahead of a refusal.
 
     def watch(iteration: int, loss: float) -> None:

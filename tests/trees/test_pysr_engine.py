@@ -1,18 +1,17 @@
-"""The PySR engine from end to end, with a mock in the place of PySR."""
+"""The route through a PySR from pip, with a mock in its place, and what needs no PySR at all."""
 
 import json
 import math
 import os
-import signal
 import subprocess
 import sys
-import time
-from importlib import metadata
 from pathlib import Path
 
 import numpy as np
+import psutil
 import pysr_mock
 import pytest
+from pysr_engine import has_ended, wait_until
 
 import pcsr
 from pcsr import InputError, SearchError
@@ -20,16 +19,18 @@ from pcsr._algebra.expression import Node, parse
 from pcsr._algebra.jets import jet
 from pcsr._cli import main
 from pcsr._methods.problem import Problem, Settings
-from pcsr._methods.trees.pysr import process, run
+from pcsr._methods.trees.pysr import run
 from pcsr._methods.trees.pysr.front import read_front
+from pcsr._methods.trees.pysr.installation import PIP_VERSIONS, find
 from pcsr._methods.trees.pysr.job import POPULATIONS, describe
+from pcsr._methods.trees.pysr.process import Worker, worker
 from pcsr.constraints import retention
 
 X = np.linspace(0, 1, 9)
 PROBLEM = Problem(X, (1 + np.cos(np.pi * X)) / 2, tuple(retention(1)))
 BEST = [parse(text) for text in ("0.5", "s*-1 + 1", "cos(s*3.141592653589793)*0.5 + 0.5")]
-NEWEST = process.VERSIONS[-1]
-each_version = pytest.mark.parametrize("version", process.VERSIONS)
+NEWEST = PIP_VERSIONS[-1]
+each_version = pytest.mark.parametrize("version", PIP_VERSIONS)
 posix = pytest.mark.skipif(sys.platform == "win32", reason="sends POSIX signals")
 
 
@@ -56,13 +57,6 @@ def assert_nothing_left(mock):
             os.kill(call(mock)["pid"], 0)
 
 
-def wait_until(condition):
-    deadline = time.monotonic() + 60
-    while not condition():
-        assert time.monotonic() < deadline
-        time.sleep(0.02)
-
-
 @each_version
 def test_reports_every_iteration_and_leaves_nothing(mock, capfd, version):
     pysr_mock.install(mock, version)
@@ -73,15 +67,14 @@ def test_reports_every_iteration_and_leaves_nothing(mock, capfd, version):
     assert seen == [(i, loss, tuple(BEST[:i])) for i, loss in enumerate([2.25, 2.0, 1e-5], 1)]
     assert_nothing_left(mock)
     assert "pysr" not in sys.modules
-    printed = capfd.readouterr()
-    assert printed.out == ""
-    assert "noise from Python\nnoise from Julia" in printed.err
+    assert capfd.readouterr() == ("", "")  # The mock prints, as Julia does.
 
 
 @each_version
 def test_each_population_is_reported_once(mock, version):
     pysr_mock.install(mock, version)
-    reports = list(process.fronts(describe(PROBLEM, Settings(iterations=2))))
+    with worker() as pysr:
+        reports = list(pysr.fronts(describe(PROBLEM, Settings(iterations=2))))
     assert reports == [front for front in pysr_mock.FRONTS[:2] for _ in range(POPULATIONS)]
 
 
@@ -135,7 +128,7 @@ def test_offline_reaches_julias_installer(mock, monkeypatch):
     assert call(mock)["offline"] == "yes"
     monkeypatch.setenv("PCSR_OFFLINE", "0")
     monkeypatch.delenv("PYTHON_JULIAPKG_OFFLINE", raising=False)
-    assert "PYTHON_JULIAPKG_OFFLINE" not in process.environment()
+    assert "PYTHON_JULIAPKG_OFFLINE" not in find().environment(mock)
 
 
 def test_watch_can_end_the_search(mock):
@@ -146,50 +139,44 @@ def test_watch_can_end_the_search(mock):
     assert_nothing_left(mock)
 
 
-SEARCH = """
-import pcsr, signal
-signal.signal(signal.SIGINT, signal.default_int_handler)
-result = pcsr.search([0, 0.5, 1], [1, 0.5, 0], engine="pysr", iterations=10**5)
-print(result.interrupted, len(result.history), result.best.expression)
-"""
+def test_ctrl_c_keeps_the_last_front_even_within_an_iteration(mock, monkeypatch):
+    def interrupted_after_36(self, job):
+        yield from [pysr_mock.FRONTS[0]] * POPULATIONS + [pysr_mock.FRONTS[1]] * 5
+        raise KeyboardInterrupt
 
-
-def start_search(tmp_path, **pipes):
-    variables = {**process.environment(), "TMPDIR": str(tmp_path)}
-    return subprocess.Popen([sys.executable, "-c", SEARCH], env=variables, text=True, **pipes)
-
-
-@posix
-def test_ctrl_c_keeps_the_last_front_even_within_an_iteration(mock, tmp_path):
-    pysr_mock.install(mock, NEWEST, trouble="hang", after=POPULATIONS + 5)
-    with start_search(tmp_path, stdout=subprocess.PIPE) as search:
-        wait_until((mock / "hanging").exists)
-        time.sleep(0.5)  # For the reports to be read.
-        search.send_signal(signal.SIGINT)
-        assert search.communicate(timeout=60)[0] == f"True 1 {BEST[1]}\n"
-    assert_nothing_left(mock)
+    monkeypatch.setattr(Worker, "fronts", interrupted_after_36)
+    outcome = run(PROBLEM, Settings())
+    assert outcome.interrupted
+    assert (outcome.candidates, outcome.history) == (tuple(BEST[:2]), (BEST[0],))
 
 
 @posix
 def test_the_worker_ends_when_its_caller_is_killed(mock, tmp_path):
-    with start_search(tmp_path, stderr=subprocess.PIPE) as search:
-        assert search.stderr.readline() == "noise from Python\n"
+    code = "import pcsr; pcsr.search([0, 0.5, 1], [1, 0.5, 0], engine='pysr', iterations=10**5)"
+    variables = {**find().environment(tmp_path), "TMPDIR": str(tmp_path)}
+    with subprocess.Popen([sys.executable, "-c", code], env=variables) as search:
+        wait_until((mock / "call.json").exists)
+        (child,) = psutil.Process(search.pid).children()
         search.kill()
-        # The worker shares this pipe, which therefore closes only when it has gone.
-        assert search.communicate(timeout=60)[1] in ("", "noise from Julia\n")
+    wait_until(lambda: has_ended(child))
 
 
-@pytest.mark.parametrize(
-    ("trouble", "message"),
-    [
-        ("raise", "^PySR failed: RuntimeError: MethodError: no method matching rule$"),
-        ("exit", "^PySR stopped with exit status 139$"),
-    ],
-)
-def test_a_failure_is_one_line(mock, trouble, message):
-    pysr_mock.install(mock, NEWEST, trouble=trouble, after=40)
+def test_a_crash_is_one_line_with_julias_last_error(mock):
+    pysr_mock.install(mock, NEWEST, trouble="exit", after=40)
+    message = "^PySR stopped with exit status 139: ERROR: out of stack$"
     with pytest.raises(SearchError, match=message):
         run(PROBLEM, Settings(iterations=3))
+    assert_nothing_left(mock)
+
+
+def test_searches_in_one_block_share_a_process_until_one_is_cut_short(mock):
+    with worker():
+        run(PROBLEM, Settings(iterations=1))
+        first = call(mock)["pid"]
+        run(PROBLEM, Settings(iterations=2), lambda *_: True)
+        assert call(mock)["pid"] == first
+        assert run(PROBLEM, Settings(iterations=3)).history == tuple(BEST)
+        assert call(mock)["pid"] != first
     assert_nothing_left(mock)
 
 
@@ -218,13 +205,6 @@ def test_what_pysr_cannot_do_is_refused_before_it_starts(mock, settings, message
 def test_hard_constraints_are_refused(mock):
     with pytest.raises(InputError, match="vanilla, physics or physics_mode"):
         run(Problem(X, X, tuple(retention()), tolerances=(1e-6,) * 5), Settings())
-
-
-def test_another_version_is_refused(tmp_path, monkeypatch):
-    pysr_mock.install(tmp_path, "2.0.0")
-    monkeypatch.syspath_prepend(tmp_path)
-    with pytest.raises(InputError, match=r"1\.5\.10 or 2\.7\.2, but 2\.0\.0 is installed.*pip"):
-        run(PROBLEM, Settings())
 
 
 @pytest.fixture
@@ -259,16 +239,6 @@ def test_fit_takes_the_front_like_any_other(mock, soil, tmp_path, variant, bands
 def test_the_default_variant_is_refused(mock, soil, capsys):
     assert main(["fit", str(soil), "--engine", "pysr"]) == 2
     assert "does not run the certified variant" in capsys.readouterr().err
-
-
-def test_without_the_extra_the_command_says_how_to_install_it(mock, soil, monkeypatch, capsys):
-    installed = metadata.version
-    monkeypatch.setattr(
-        metadata, "version", lambda name: installed("no-such" if name == "pysr" else name)
-    )
-    assert main(["fit", str(soil), "--engine", "pysr", "--variant", "physics"]) == 2
-    assert 'in a checkout of pcsr, run: pip install ".[pysr]"' in capsys.readouterr().err
-    assert not list(Path.cwd().iterdir())
 
 
 @pytest.mark.parametrize(

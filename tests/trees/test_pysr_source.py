@@ -1,4 +1,4 @@
-"""Our calls against the source of each supported PySR, and our Julia against a Julia grammar.
+"""Our calls against the source of each PySR from pip, and our Julia against a Julia grammar.
 
 PySR is read as text and never imported, because importing it downloads Julia.
 """
@@ -22,7 +22,8 @@ from packaging.requirements import Requirement
 
 import pcsr
 from pcsr._methods.problem import Problem, Settings
-from pcsr._methods.trees.pysr import job, process
+from pcsr._methods.trees.pysr import job
+from pcsr._methods.trees.pysr.installation import PIP_VERSIONS
 from pcsr.constraints import Bounds, Fixed, Modes, Rising, retention
 
 ROOT = Path(__file__).parents[2]
@@ -33,7 +34,7 @@ X = np.linspace(0, 1, 5)
 JOB = job.describe(Problem(X, 1 - X, tuple(retention(2))), Settings())
 
 
-@pytest.fixture(scope="module", params=process.VERSIONS)
+@pytest.fixture(scope="module", params=PIP_VERSIONS)
 def version(request):
     return request.param
 
@@ -93,10 +94,10 @@ def test_the_extra_the_makefile_and_the_workflow_name_our_versions():
     project = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
     (extra,) = map(Requirement, project["optional-dependencies"]["pysr"])
     releases = ["1.5.9", "1.5.10", *(f"2.{minor}.{fix}" for minor in range(9) for fix in range(4))]
-    assert tuple(extra.specifier.filter(releases)) == process.VERSIONS
-    assert f"PYSR_VERSIONS := {' '.join(process.VERSIONS)}\n" in (ROOT / "Makefile").read_text()
+    assert tuple(extra.specifier.filter(releases)) == PIP_VERSIONS
+    assert f"PYSR_VERSIONS := {' '.join(PIP_VERSIONS)}\n" in (ROOT / "Makefile").read_text()
     jobs = yaml.safe_load((ROOT / ".github" / "workflows" / "ci.yml").read_text())["jobs"]
-    assert tuple(jobs["julia-parity"]["strategy"]["matrix"]["pysr"]) == process.VERSIONS
+    assert tuple(jobs["julia-parity"]["strategy"]["matrix"]["pysr"]) == PIP_VERSIONS
 
 
 def test_pysr_brings_a_backend_that_our_julia_is_written_for(source, version):
@@ -117,11 +118,6 @@ def test_arguments_fit_the_real_signatures(source):
 
 def test_defaults_that_we_rely_on(source):
     relied_on = {
-        "populations": job.POPULATIONS,
-        "tournament_selection_n": 15,
-        "ncycles_per_iteration": 380,
-        "optimize_probability": 0.14,
-        "alpha": JOB["plugins"]["SimulatedAnnealingPlugin"]["alpha"],
         "use_frequency": True,  # With the next, this is AdaptiveParsimonyPlugin().
         "use_frequency_in_tournament": True,
         "output_directory": None,  # With the next, files go under the working folder.
@@ -131,6 +127,16 @@ def test_defaults_that_we_rely_on(source):
         "bumper": False,
     }
     assert relied_on.items() <= defaults(source).items()
+
+
+def test_our_settings_are_the_defaults_of_version_1(source, version):
+    theirs = defaults(source)
+    differing = {name for name, value in job.DEFAULTS.items() if value != theirs[name]}
+    if version == "1.5.10":
+        # PySR overrides these two of SymbolicRegression.jl, which the paper's code calls directly.
+        assert differing == {"annealing", "should_simplify"}
+    else:
+        assert {"populations", "parsimony", "ncycles_per_iteration"}.isdisjoint(differing)
 
 
 def test_plugins_fit_the_versions_that_have_them(source):
@@ -148,12 +154,15 @@ def test_the_reporter_takes_the_lock_that_pysr_2_releases(source, version):
     released = "equation_search._jl_call_nogil(" in (source / "sr.py").read_text(encoding="utf-8")
     assert released == version.startswith("2.")
     assert "using PythonCall" in (source / "julia_helpers.py").read_text()
-    assert "PythonCall.GIL.@lock reporter.report()" in (ENGINE / "reporter.jl").read_text()
+    assert "PythonCall.GIL.@lock reporter.report()" in (ENGINE / "logger.jl").read_text()
 
 
 def test_the_worker_uses_only_names_that_pysr_has(source):
+    shared = [node for node in WORKER.body if getattr(node, "name", "") != "OldPySR"]
+
     def used(owner):
-        attributes = (node for node in ast.walk(WORKER) if isinstance(node, ast.Attribute))
+        nodes = (node for part in shared for node in ast.walk(part))
+        attributes = (node for node in nodes if isinstance(node, ast.Attribute))
         return {node.attr for node in attributes if ast.unparse(node.value) == owner}
 
     assert "PySRRegressor" in used("pysr")
@@ -181,7 +190,7 @@ def parses(julia):
     return not parser.parse(julia.encode()).root_node.has_error
 
 
-@pytest.mark.parametrize("name", ["loss.jl", "reporter.jl"])
+@pytest.mark.parametrize("name", ["loss.jl", "logger.jl", "early_stop.jl"])
 def test_our_julia_files_parse(name):
     julia = (ENGINE / name).read_text()
     assert parses(julia)

@@ -20,6 +20,7 @@ from pcsr._jobs.batch import cluster, local, summary
 from pcsr._jobs.batch.folder import Folder
 from pcsr._jobs.batch.items import Item, collect
 from pcsr._jobs.batch.task import Outcome, Task, decisive_options
+from pcsr._methods.trees import require_installed
 from pcsr._numerics import core_count
 from pcsr._reading import Options
 
@@ -51,6 +52,8 @@ def run(
     fitting = {name: value for name, value in fitting.items() if name not in files}
     wetting = "wetting" in files or reading.get("branch") == "both"
     fitting, recorded = decisive_options(fitting, wetting)
+    if scheduler is None:  # A cluster's workers have installations of their own.
+        require_installed(fitting.get("engine", "builtin"))
     read_with = Options(**reading)
     items = collect(source, read_with, **files)
     if read_with.layout:  # It is known by its content.

@@ -43,6 +43,7 @@ from .searching import (
     Result as Result,
     Step as Step,
     assess as assess,
+    require_installed as require_installed,
     run_with_bar as run_with_bar,
     search as search,
     summarise as summarise,

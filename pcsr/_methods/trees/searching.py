@@ -22,6 +22,7 @@ from pcsr.loss import Loss, _checked_columns, _checked_constraints, _collocation
 
 WORTH_PROVING = 0.96
 """A longer equation joins a proved front if its loss is this share or less."""
+_STARTING_PYSR = "Starting PySR. Its Julia compiles for a minute or two before it searches."
 
 
 @dataclass(frozen=True)
@@ -129,13 +130,20 @@ def _box(extents: Ranges, wider: Ranges) -> Ranges:
     return box
 
 
+def require_installed(engine: str) -> None:
+    """Raise ``InputError`` if this engine needs a program that this machine lacks."""
+    if engine == "pysr":
+        import_module("pcsr._methods.trees.pysr.installation").find()
+
+
 def run_with_bar(engine: str, problem: Problem, settings: Settings, progress: bool) -> Outcome:
     """Run the named engine, which is imported only now, with a bar on stderr if asked."""
     if engine not in ENGINES:
         raise InputError(f"unknown engine {engine!r}; use one of {', '.join(ENGINES)}")
     for constraint in problem.constraints:
         _refuse_overrides(constraint)
-    with progress_bar(settings.iterations, progress) as watch:
+    why_slow = _STARTING_PYSR if engine == "pysr" else None
+    with progress_bar(settings.iterations, progress, why_slow) as watch:
         run = import_module(f"pcsr._methods.trees.{engine}").run
         return run(problem, settings, lambda iteration, loss, _: watch(iteration, loss))
 

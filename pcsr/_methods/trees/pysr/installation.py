@@ -84,7 +84,7 @@ def conda_prefix() -> Path:
 
 
 def find() -> Installation:
-    """The PySR to use, which is not imported. Raises ``InputError`` with advice if there is none."""
+    """The PySR to use, without importing it. If there is none, ``InputError`` gives advice."""
     try:
         from_pip = metadata.version("pysr")
     except metadata.PackageNotFoundError:

@@ -1,0 +1,40 @@
+"""What the tests of the real PySR share. Nothing here downloads."""
+
+import os
+import subprocess
+import time
+
+import psutil
+import pytest
+
+from pcsr import InputError
+from pcsr._methods.trees.pysr.installation import find
+
+_JULIA_IS_INSTALLED = "import sys, juliapkg; sys.exit(not juliapkg.resolve(dry_run=True))"
+
+
+def require():
+    """Skip without a PySR that is ready to run; with PCSR_REQUIRE_JULIA=1, fail."""
+    give_up = pytest.fail if os.environ.get("PCSR_REQUIRE_JULIA") == "1" else pytest.skip
+    try:
+        pysr = find()
+    except InputError as error:
+        give_up(str(error))
+    if pysr.prefix is None:
+        looked = subprocess.run(pysr.command("-c", _JULIA_IS_INSTALLED), check=False)
+        if looked.returncode:
+            give_up('needs Julia and its packages, which python -c "import pysr" installs')
+
+
+def has_ended(process):
+    try:
+        return process.status() == psutil.STATUS_ZOMBIE
+    except psutil.NoSuchProcess:
+        return True
+
+
+def wait_until(condition, seconds=60):
+    deadline = time.monotonic() + seconds
+    while not condition():
+        assert time.monotonic() < deadline
+        time.sleep(0.02)
