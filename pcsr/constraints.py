@@ -76,11 +76,6 @@ class _Band:
         """The mean square violation over the violating points, as in Algorithm 1."""
         return self.weight * _mean_square(self.violations(points, jet))
 
-    def _tolerance(self, domain: Interval) -> float:
-        """What a proof allows beyond the limits. It is the same for any unit of the variable."""
-        pinned = self.lower == self.upper
-        return (1e-4 if self.order + pinned > 1 else 1e-6) / (domain[1] - domain[0]) ** self.order
-
 
 class Falling(_Band):
     """The slope is never positive."""

@@ -5,3 +5,4 @@ from .prover import (
     prove_over as prove_over,
 )
 from .record import Certificate as Certificate, Claim as Claim
+from .scales import scales_of_values as scales_of_values

@@ -13,7 +13,7 @@ from pcsr._proof.boxes import Box, Cover, Point, Range, down, up
 from pcsr._proof.record import PROVED, REFUTED, UNDECIDED, Place
 from pcsr.constraints import _CURVATURE_FLOOR
 
-_RISE = 1e-6
+RISE = 1e-6
 _NEAR_ZERO = Range(-1e-6, 1e-6)
 _NEAR_ONE = Range(0.999999, 1.000001)
 _BOUNDS = _NEAR_ZERO.join(_NEAR_ONE)
@@ -73,7 +73,7 @@ def falling(cover: Cover) -> Finding:
             pair = (lowest.s, point.s)
         if point.jet[0].high <= lowest.jet[0].high:
             lowest = point
-    if seen > _RISE:
+    if seen > RISE:
         detail = f"it rises by {seen:.4g} from s = {pair[0]:.10g} to s = {pair[1]:.10g}"
         return Finding(REFUTED, detail, (pair,))
 
@@ -83,12 +83,12 @@ def falling(cover: Cover) -> Finding:
     after = [*accumulate((box.jet[0].high for box in boxes[:0:-1]), max, initial=-math.inf)][::-1]
     involved = []
     suspects = []
-    room = (_RISE - seen) / 4
+    room = (RISE - seen) / 4
     for box, floor, ceiling in zip(boxes, before, after, strict=True):
         low, high = box.jet[0]
-        inside = not box.rise < _RISE
-        top = not up(high - floor) < _RISE
-        bottom = not up(ceiling - low) < _RISE
+        inside = not box.rise < RISE
+        top = not up(high - floor) < RISE
+        bottom = not up(ceiling - low) < RISE
         if inside or top or bottom:
             involved.append(box)
             # One loose box implicates many tight ones, which splitting would not improve.

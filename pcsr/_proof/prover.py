@@ -1,32 +1,22 @@
-"""Split boxes until each claim is settled or its share of work is spent.
+"""Certificates: of a retention curve on [0, 1], and of any constraints over a box."""
 
-Work is counted in boxes, never in seconds, so the verdicts do not depend on the machine.
-"""
-
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from functools import partial
 from numbers import Integral
 
 from pcsr._algebra import Node, checked_names, expanded, parse
 from pcsr._errors import InputError
 from pcsr._numerics import checked_box
-from pcsr._proof import claims
+from pcsr._proof import claims, splitting
 from pcsr._proof.arithmetic import Program, working_context
-from pcsr._proof.boxes import NARROWEST, Cover
+from pcsr._proof.boxes import Cover
 from pcsr._proof.claims import Finding
-from pcsr._proof.record import PROVED, REFUTED, BoxCertificate, Certificate, Claim
+from pcsr._proof.record import PROVED, BoxCertificate, Certificate, Claim
+from pcsr._proof.splitting import settle
 from pcsr._proof.surfaces import claims_over
 from pcsr._types import Ranges
 from pcsr.constraints import Bounds, Term, _Constraint, retention
 from pcsr.loss import _checked_constraints
-
-_SPLITS = 4000
-"""Boxes that one claim may split."""
-_FEW_SPLITS = 400
-"""The same in a search, and for a claim that can no longer be proved."""
-_FULL_SHARE_STEPS = 200
-"""A longer expression gets fewer splits in proportion, which bounds the time."""
-_ROUNDS = 200
 
 
 def certify(
@@ -45,6 +35,8 @@ def certify(
     ``box``, such as ``{"e": (0.6, 1.2)}``, has the range of each further variable, and the claims
     are then for all values in it. Built-in ``constraints`` are claimed too, or alone if there are
     no ``modes``. All speak of ``variable``, whose range is [0, 1] unless the box has another.
+    Their tolerances follow the curve's height and the length of that range, so the verdicts are
+    the same in any units.
     """
     text = _written(expression)
     if not constraints and box is None and variable == "s":
@@ -52,6 +44,12 @@ def certify(
     box = {variable: (0.0, 1.0)} | checked_box(box)
     checked_names(list(box))
     claimed = [] if modes is None else [*retention(modes), Bounds(0, 1)]
+    low, high = box[variable]
+    if claimed and not low <= 0 < 1 <= high:
+        raise InputError(
+            f"a retention curve's end conditions are at {variable} = 0 and 1, which lie outside "
+            f"the box's [{low:g}, {high:g}]; leave out modes, and give constraints such as Modes"
+        )
     claimed += _checked_constraints(constraints, box[variable])
     if not claimed or any(isinstance(c, Term) for c in claimed):
         raise InputError("say what to prove: the number of modes, or constraints other than a Term")
@@ -61,7 +59,7 @@ def certify(
 def prove_over(text: str, constraints: Sequence[_Constraint], box: Ranges) -> Certificate | None:
     """What ``certify`` returns for a box, if every claim is proved. A ``Term`` is left out."""
     found = []
-    for claim in claims_over(text, constraints, box):
+    for claim in claims_over(text, constraints, box, hurry=True):
         if claim.verdict != PROVED:
             return None
         found.append(claim)
@@ -82,7 +80,7 @@ def never_negative(expression: Node, name: str, statement: str) -> Claim:
     """The claim, so named and stated, that an expression stays above -1e-6 on [0, 1]."""
     with working_context():
         judge = partial(claims.bounded, limits=claims.NOT_NEGATIVE)
-        found = _settle(judge, Cover(Program(expression)), _SPLITS, 0)
+        found = settle(judge, Cover(Program(expression)), splitting.SPLITS, 0)
     return Claim(name, statement, *found[:3])
 
 
@@ -110,31 +108,13 @@ def _findings(cover: Cover, modes: int, hurry: bool) -> Iterator[tuple[str, Find
     yield "end_values", claims.end_values(cover)
     yield "end_slopes", claims.end_slopes(cover)
 
-    splits, sharpening = (_FEW_SPLITS, 0) if hurry else (_SPLITS, _FEW_SPLITS)
-    finite = _settle(claims.finite, cover, splits, sharpening)
+    splits, sharpening = (
+        (splitting.FEW_SPLITS, 0) if hurry else (splitting.SPLITS, splitting.FEW_SPLITS)
+    )
+    finite = settle(claims.finite, cover, splits, sharpening)
     yield "finite", finite
     if finite.verdict != PROVED:
-        splits = _FEW_SPLITS
-    yield "modes", _settle(partial(claims.modes, claimed=modes), cover, splits, sharpening)
-    yield "falling", _settle(claims.falling, cover, splits, sharpening)
-    yield "bounded", _settle(claims.bounded, cover, splits, sharpening)
-
-
-def _settle(
-    judge: Callable[[Cover], Finding], cover: Cover, splits: int, sharpening: int
-) -> Finding:
-    """Judge and split in turn. A refutation is sharpened until ``sharpening`` splits are spent."""
-    cost = max(len(cover.program) / _FULL_SHARE_STEPS, 1.0)
-    finding = judge(cover)
-    spent = 0.0
-    for _ in range(_ROUNDS):
-        chosen = {box for box in finding.suspects if box.right.s - box.left.s > NARROWEST}
-        spent += cost * len(chosen)
-        if not chosen or spent > (sharpening if finding.verdict == REFUTED else splits):
-            break
-        cover.split(chosen)
-        latest = judge(cover)
-        if finding.verdict == REFUTED and latest.verdict != REFUTED:
-            break
-        finding = latest
-    return finding
+        splits = splitting.FEW_SPLITS
+    yield "modes", settle(partial(claims.modes, claimed=modes), cover, splits, sharpening)
+    yield "falling", settle(claims.falling, cover, splits, sharpening)
+    yield "bounded", settle(claims.bounded, cover, splits, sharpening)

@@ -4,43 +4,181 @@ The cells that keep a claim open are halved, all in step, so that a hopeless pla
 fault in another.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
-from pcsr._algebra import Node, formula, read, substitute
-from pcsr._proof import claims
+from pcsr._algebra import Node, fold, formula, read, variables
+from pcsr._proof import claims, splitting
 from pcsr._proof.arithmetic import Program, working_context
-from pcsr._proof.boxes import Cover
-from pcsr._proof.cells import WORK, Enclosure, halves, middles
+from pcsr._proof.boxes import Cover, Range
+from pcsr._proof.cells import WORK, Enclosure, Found, halves, middles
 from pcsr._proof.claims import Finding
 from pcsr._proof.record import PROVED, REFUTED, UNDECIDED, Claim, spans
+from pcsr._proof.scales import Scales, scales_of
 from pcsr._types import Array, Ranges
-from pcsr.constraints import _CURVATURE_FLOOR, Modes, Term, _Constraint
+from pcsr.constraints import Falling, Modes, Rising, Term, _Band, _Constraint
 
 _ORDERS = ("value", "slope", "curvature")
+_UNDEFINED = "a step is undefined or overflows for"
 
 
-def claims_over(text: str, constraints: Sequence[_Constraint], box: Ranges) -> Iterator[Claim]:
-    """That it is finite, and then each built-in constraint, along the first variable of the box."""
+def claims_over(
+    text: str, constraints: Sequence[_Constraint], box: Ranges, hurry: bool = False
+) -> Iterator[Claim]:
+    """That it is finite, and then each built-in constraint, along the first variable of the box.
+
+    In a ``hurry`` only the cells are asked, and a claim that they do not prove is not looked into.
+    """
     tree = read(text, box)
     name, domain = next(iter(box.items()))
-    finite = _between(Enclosure(tree, 0, box, WORK), -np.inf, np.inf, tree)
+    scales = scales_of(tree, constraints, box)
+    enclosure = Enclosure(tree, 0, box, WORK)
+    finite = _between(enclosure, -np.inf, np.inf, tree)
+    is_curve = not hurry and set(variables(tree)) <= {name}
+    if is_curve and finite.verdict == UNDECIDED:
+        finite = _as_curve(claims.finite, tree, box, enclosure.first_cell, _UNDEFINED)
     yield Claim("finite", "is defined and finite", *finite[:3])
     work = WORK if finite.verdict == PROVED else WORK / 10  # Little but a refutation can follow.
     for c in constraints:
-        over = {name: (max(c.over[0], domain[0]), min(c.over[1], domain[1]))}
         if isinstance(c, Term):
             continue
+        over = {name: (max(c.over[0], domain[0]), min(c.over[1], domain[1]))}
+        part = _Part(tree, box | over, scales, work, is_curve)
         if isinstance(c, Modes):
             statement = claims.statements(c.count)["modes"]
-            found = _modes(Enclosure(tree, 2, box | over, work), c.count)
+            found = part.modes(c.count)
+        elif isinstance(c, Falling | Rising) and part.length > 0:
+            change = "rises" if isinstance(c, Falling) else "falls"
+            statement = f"never {change} by more than {scales.slack(c) * scales.length:.2g}"
+            found = part.within(c)
+            if found.verdict != PROVED and not hurry:
+                found = part.monotone(c)
         else:
-            slack = c._tolerance(domain)
-            statement = f"has {spans({_ORDERS[c.order]: (c.lower, c.upper)})} within {slack:.2g}"
-            enclosure = Enclosure(tree, c.order, box | over, work)
-            found = _between(enclosure, c.lower - slack, c.upper + slack)
+            limits = spans({_ORDERS[c.order]: (c.lower, c.upper)})
+            statement = f"has {limits} within {scales.slack(c):.2g}"
+            found = part.within(c)
         yield Claim(c.name, f"{statement} for {spans(over)}", *found[:3])
+
+
+@dataclass(frozen=True)
+class _Part:
+    """A formula on the part of the box that one constraint covers.
+
+    One that ``is_curve`` has only the first variable. What the cells leave open of it goes to the
+    prover of curves, so that it gets the verdict that it would get there.
+    """
+
+    tree: Node
+    box: Ranges
+    scales: Scales
+    work: float
+    is_curve: bool
+
+    @property
+    def length(self) -> float:
+        low, high = next(iter(self.box.values()))
+        return high - low
+
+    def within(self, band: _Band) -> Finding:
+        """The value, slope or curvature stays within the band's limits."""
+        slack = self.scales.slack(band)
+        limits = Range(band.lower - slack, band.upper + slack)
+        enclosure = Enclosure(self.tree, band.order, self.box, self.work)
+        found = _between(enclosure, *limits)
+        if found.verdict == UNDECIDED and self.is_curve and band.order == 0 and self.length > 0:
+            judge = partial(claims.bounded, limits=limits)
+            return _as_curve(judge, self.tree, self.box, enclosure.first_cell)
+        return found
+
+    def modes(self, count: int) -> Finding:
+        """It has this many modes."""
+        enclosure = Enclosure(self.tree, 2, self.box, self.work)
+        found = _modes(enclosure, count, self.scales.curvature_floor)
+        if found.verdict == UNDECIDED and self.is_curve and self.length > 0:
+            # Mapped onto [0, 1], this has the floor of a mapped curve.
+            height = self.scales.height * (self.length / self.scales.length) ** 2
+            mapped = formula("f/height", f=self.tree, height=height)
+            judge = partial(claims.modes, claimed=count)
+            what = "it has another count for"
+            return _as_curve(judge, mapped, self.box, enclosure.first_cell, what)
+        return found
+
+    def monotone(self, band: Falling | Rising) -> Finding:
+        """No two points show a change the wrong way of more than the tolerance.
+
+        A slope of the wrong sign does not refute that: it may be too brief to add up.
+        """
+        sign = 1 if isinstance(band, Falling) else -1
+        mapped = formula("f/height", f=self.tree, height=sign * self.scales.height)
+        what = "it rises for" if sign > 0 else "it falls for"
+        slopes = Enclosure(mapped, 1, self.box, self.work)
+        cells = slopes.first_cell
+        if self.is_curve:
+            return _as_curve(claims.falling, mapped, self.box, cells, what)
+
+        gentle = claims.RISE / 2 / self.length  # Such a slope adds up to half the tolerance.
+        steepest = gentle
+        while slopes.affords(cells.shape[-1]):
+            found = slopes(cells)
+            if (found.centre[0] > 2 * steepest).any():
+                worst = np.nanargmax(found.centre[0])
+                steepest = found.centre[0, worst]
+                line = _line_through(middles(cells)[:, worst], slopes.first_cell)
+                on_line = _as_curve(claims.falling, mapped, self.box, line, what)
+                if on_line.verdict == REFUTED:
+                    return on_line
+            open_ = np.flatnonzero(~(found.whole[1] < gentle))
+            if _most_rise(cells, found, open_) < claims.RISE / 2:
+                return Finding(PROVED)
+            cells = halves(cells[..., open_], found.loosest[open_])
+        return _at(self.box, cells)
+
+
+def _most_rise(cells: Array, slopes: Found, chosen: np.ndarray) -> float:
+    """A bound on the rise in the chosen cells, along any line in the first variable."""
+    if np.isnan(slopes.whole[1, chosen]).any():
+        return np.inf
+    stretches, owner = np.unique(cells[0][:, chosen], axis=1, return_inverse=True)
+    steepest = np.zeros(stretches.shape[1])
+    np.maximum.at(steepest, owner.ravel(), slopes.whole[1, chosen])
+    return 1.001 * float(steepest @ (stretches[1] - stretches[0]))  # with room for rounding
+
+
+def _line_through(point: Array, whole: Array) -> Array:
+    """The cell that spans the first variable of the ``whole``, with the others at the point."""
+    line = np.repeat(point[:, None, None], 2, axis=1)
+    line[0] = whole[0]
+    return line
+
+
+def _as_curve(
+    judge: Callable[[Cover], Finding],
+    tree: Node,
+    box: Ranges,
+    cell: Array,
+    what: str = "it fails for",
+    splits: int = splitting.SPLITS,
+) -> Finding:
+    """What the prover of curves finds on the diagonal of one cell, which it sees as [0, 1]."""
+    sides = dict(zip(box, cell[..., 0], strict=True))
+    lines = {
+        name: formula("a*(1 - s) + b*s" if a < b else "a", a=a, b=b)
+        for name, (a, b) in sides.items()
+    }
+
+    def on_diagonal(node: Node, *args: Node) -> Node:
+        # `substitute` would drop a term such as 0*log(s), which a proof must see.
+        return lines[node.name] if node.op == "var" else replace(node, args=args)
+
+    with working_context():
+        found = splitting.settle(judge, Cover(Program(fold(tree, on_diagonal))), splits, 0)
+    if found.verdict == PROVED:
+        return Finding(PROVED)
+    place = cell[:, :1, 0] + np.diff(cell[..., 0]) * found.places[0]
+    return _at(box, place, REFUTED, what) if found.verdict == REFUTED else _at(box, place)
 
 
 def _between(enclosure: Enclosure, lower: float, upper: float, tree: Node | None = None) -> Finding:
@@ -55,29 +193,20 @@ def _between(enclosure: Enclosure, lower: float, upper: float, tree: Node | None
         if (gaps > 0).any():
             worst = np.nanargmax(gaps)
             what = f"it is {np.clip(0, *found.centre[:, worst]):.8g} at"
-            return _at(enclosure, middles(cells)[:, worst], REFUTED, what)
+            return _at(enclosure.box, middles(cells)[:, worst], REFUTED, what)
         open_ = np.flatnonzero(~((lower < found.whole[0]) & (found.whole[1] < upper)))
         if not open_.size:
             return Finding(PROVED)
-        if tree and (fault := _fault(enclosure, tree, cells[..., open_[open_.size // 2]])):
-            return fault
+        if tree:
+            cell = cells[..., open_[[open_.size // 2]]]
+            fault = _as_curve(claims.finite, tree, enclosure.box, cell, _UNDEFINED, splits=0)
+            if fault.verdict == REFUTED:
+                return fault
         cells = halves(cells[..., open_], found.loosest[open_])
-    return _at(enclosure, cells)
+    return _at(enclosure.box, cells)
 
 
-def _fault(enclosure: Enclosure, tree: Node, cell: Array) -> Finding | None:
-    """Where the tree is undefined, if the claim for a curve finds that on the cell's diagonal."""
-    sides = zip(enclosure.box, cell, strict=True)
-    lines = {name: formula("a*(1 - s) + b*s", a=a, b=b) for name, (a, b) in sides}
-    with working_context():
-        found = claims.finite(Cover(Program(substitute(tree, **lines))))
-    if found.verdict != REFUTED:
-        return None
-    place = cell[:, :1] + np.diff(cell) * found.places[0]
-    return _at(enclosure, place, REFUTED, "a step is undefined or overflows for")
-
-
-def _modes(enclosure: Enclosure, claimed: int) -> Finding:
+def _modes(enclosure: Enclosure, claimed: int, floor: float) -> Finding:
     """The count is right on each slab: a row of cells that spans the first variable.
 
     The signs that its cells certainly have give a lower bound, and those they allow an upper one.
@@ -91,8 +220,8 @@ def _modes(enclosure: Enclosure, claimed: int) -> Finding:
         known[:, fresh] = *found.whole, *found.slope, found.loosest
         low, high, least, greatest, loosest = known
         trend = (least > 0).astype(int) - (greatest < 0)
-        certain = np.array([high < -_CURVATURE_FLOOR, low > _CURVATURE_FLOOR])
-        allowed = ~np.array([low > -_CURVATURE_FLOOR, high < _CURVATURE_FLOOR])
+        certain = np.array([high < -floor, low > floor])
+        allowed = ~np.array([low > -floor, high < floor])
         wild = allowed.all(axis=0) & (trend == 0)
         countless = np.bincount(slabs, wild) > 0
         fewest = _count(certain, trend, slabs, cells[0, 0])
@@ -100,7 +229,7 @@ def _modes(enclosure: Enclosure, claimed: int) -> Finding:
         if (wrong := (fewest > claimed) | (most < claimed)).any():
             i = wrong.argmax()
             count = f"at least {fewest[i]:g}" if fewest[i] > claimed else f"at most {most[i]:g}"
-            return _at(enclosure, cells[..., slabs == i], REFUTED, f"it has {count} for")
+            return _at(enclosure.box, cells[..., slabs == i], REFUTED, f"it has {count} for")
         open_ = (fewest < most)[slabs]
         if not open_.any():
             return Finding(PROVED)
@@ -118,7 +247,7 @@ def _modes(enclosure: Enclosure, claimed: int) -> Finding:
         slabs = np.unique(np.concatenate(labels), return_inverse=True)[1]
         known = known[:, parents]
         fresh = (suspects & cut)[parents]
-    return _at(enclosure, cells[..., fresh])
+    return _at(enclosure.box, cells[..., fresh])
 
 
 def _count(signs: np.ndarray, trend: np.ndarray, slabs: np.ndarray, starts: Array) -> np.ndarray:
@@ -139,9 +268,9 @@ def _count(signs: np.ndarray, trend: np.ndarray, slabs: np.ndarray, starts: Arra
 
 
 def _at(
-    enclosure: Enclosure, cells: Array, verdict: str = UNDECIDED, what: str = "not settled for"
+    box: Ranges, cells: Array, verdict: str = UNDECIDED, what: str = "not settled for"
 ) -> Finding:
     """A verdict on the smallest box that holds these cells."""
     places = [(float(sides.min()), float(sides.max())) for sides in cells]
-    where = spans(dict(zip(enclosure.box, places, strict=True)))
+    where = spans(dict(zip(box, places, strict=True)))
     return Finding(verdict, f"{what} {where}", (places[0],))

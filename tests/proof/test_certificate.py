@@ -13,7 +13,7 @@ from pcsr import InputError, certify
 from pcsr._algebra.expression import parse
 from pcsr._algebra.jets import jet
 from pcsr._output.document import decoded
-from pcsr._proof import Certificate, arithmetic, prove, prover
+from pcsr._proof import Certificate, arithmetic, prove, splitting
 from pcsr._soil.datasets import NAMES, dataset
 from pcsr.constraints import count_modes
 
@@ -171,7 +171,7 @@ def test_a_slope_through_a_root_of_zero_is_never_taken_for_zero(term):
 
 
 def test_a_constant_is_both_its_decimal_and_its_double(monkeypatch):
-    monkeypatch.setattr(prover, "_SPLITS", 50)
+    monkeypatch.setattr(splitting, "SPLITS", 50)
     # As decimals the brackets are 1e-17 and 0; as doubles they are 0 and 5.6e-17.
     for hidden in ("(1.00000000000000001 - 1)", "(0.1 + 0.2 - 0.3)"):
         assert claim(f"{CUBIC} + 1e13*{hidden}", "end_values").verdict == "undecided"
@@ -185,7 +185,7 @@ def test_a_tree_is_proved_as_it_is_written_out():
 
 
 def test_work_runs_out_in_undecided(monkeypatch):
-    monkeypatch.setattr(prover, "_SPLITS", 2)
+    monkeypatch.setattr(splitting, "SPLITS", 2)
     certificate = certify(TWO_STEPS, 2)
     assert not certificate
     assert {c.verdict for c in certificate.claims} == {"proved", "undecided"}

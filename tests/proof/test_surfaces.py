@@ -201,13 +201,8 @@ def test_verdicts_agree_with_dense_sampling(seed):
     assert [c.verdict for c in found] == ["proved" if t else "refuted" for t in truth.values()]
 
 
-def test_a_slope_is_judged_by_the_rise_that_it_allows():
-    assert certify("5e-7*h", constraints=[Falling()], variable="h").proved
-    assert not certify("5e-7*h", constraints=[Falling()], variable="h", box={"h": (0, 1e4)})
-
-
 def test_a_claim_on_its_tolerance_is_not_proved():
-    found = certify("1e-6*(e/e)", constraints=[Value(0, 0)], box=BOX)
+    found = certify("s + 1e-6*(e/e)", constraints=[Value(0, 0), Value(1, 1)], box=BOX)
     assert verdicts(found)["value at 0"] == "undecided"
 
 
@@ -223,6 +218,8 @@ def test_a_claim_on_its_tolerance_is_not_proved():
         ({"modes": 1, "box": {"e": (0, math.nan)}}, "finite interval"),
         ({"modes": 1, "box": [(0, 1)]}, "two numbers"),
         ({"modes": 1, "box": BOX | {"exp": (0, 1)}}, "cannot name"),
+        ({"modes": 1, "box": BOX | {"s": (0.2, 0.8)}}, "end conditions .* lie outside the box"),
+        ({"modes": 1, "box": BOX | {"s": (0, 0.8)}}, "end conditions .* lie outside the box"),
         ({"constraints": [Value(2, 0)], "box": BOX}, "outside the domain"),
         ({"constraints": [Term(lambda s, a, b, c: a)], "box": BOX}, "other than a Term"),
     ],

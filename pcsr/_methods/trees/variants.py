@@ -7,6 +7,7 @@ from dataclasses import replace
 from pcsr._algebra import ZERO
 from pcsr._errors import InputError
 from pcsr._methods.problem import Problem, Settings
+from pcsr._proof import scales_of_values
 from pcsr._types import Array
 from pcsr.constraints import Modes, Term, _Band, _Constraint, retention
 from pcsr.loss import _checked_constraints
@@ -44,9 +45,8 @@ def hardened(problem: Problem, settings: Settings) -> tuple[Problem, Settings]:
     One that asks for a retention curve starts from steps, as ``certified`` does.
     """
     given = problem.constraints
-    tolerances = [
-        c._tolerance(problem.domain) / 2 if isinstance(c, _Band) else math.inf for c in given
-    ]
+    scales = scales_of_values(problem.y[None], given, problem.domain)
+    tolerances = [scales.slack(c) / 2 if isinstance(c, _Band) else math.inf for c in given]
     breach = max(2 * replace(problem, constraints=()).loss(ZERO).data, 1.0)
     conditions = list(map(_condition, given))
     steps = all(_condition(own) in conditions for own in retention())
