@@ -17,6 +17,7 @@ from pcsr.constraints import Modes, _Constraint, count_modes
 __all__ = ["Loss", "score"]
 
 _COLLOCATION_POINTS = 100
+_MOST_NODES_IN_COST = 2000
 _SQUARE = read("r*r")
 _ABS = define("abs(x) = sqrt(x*x)")
 
@@ -89,7 +90,7 @@ def _data_loss(given: str | Node | None) -> Node | None:
     if given is None or isinstance(given, Node):
         return given
     try:
-        tree = expanded(read(given, ["r"], [_ABS]))
+        tree = expanded(read(given, ["r"], [_ABS]), _MOST_NODES_IN_COST)
     except InputError as error:
         raise InputError(f"in the data loss, {error}") from None
     cost = Evaluator(tree)

@@ -52,13 +52,11 @@ def define(text: str, earlier: Iterable[str] = ()) -> Defined:
     if name in FUNCTIONS or name in (op.name for op in own):
         raise InputError(f"there is already an operator {name}")
     try:
-        body = expanded(read(text[head.end() :], arguments, own))
+        body = expanded(read(text[head.end() :], arguments, own), _MOST_NODES)
     except InputError as error:
         raise InputError(f"in the operator {name}, {error}") from None
     if sorted(variables(body)) != sorted(arguments) or len(arguments) > 2:
         raise InputError(f"the operator {name} must have one or two arguments, and use each")
-    if body.size > _MOST_NODES:
-        raise InputError(f"the operator {name} has over {_MOST_NODES} nodes")
     defined = Defined(f"{name}({', '.join(arguments)}) = {body}")
     defined.name = name
     defined.arguments = arguments

@@ -5,7 +5,8 @@ from collections.abc import Iterator
 from functools import cache, reduce
 
 from pcsr._algebra.evaluation import Evaluator
-from pcsr._algebra.expression import Defined, Node, constant, fold, read
+from pcsr._algebra.expression import MAX_DEPTH, MAX_LENGTH, Defined, Node, constant, fold, read
+from pcsr._errors import InputError
 
 ZERO = constant(0)
 ONE = constant(1)
@@ -43,15 +44,23 @@ def _joined(op: str, args: tuple[Node, ...]) -> Node:
     return _joined("neg", (last,)) if op == "-" and first == ZERO else Node(op, args)
 
 
-def expanded(tree: Node) -> Node:
-    """The tree in built-in operators alone."""
+def expanded(tree: Node, most_nodes: int = MAX_LENGTH) -> Node:
+    """The tree in built-in operators alone. Raises ``InputError`` if that is too large.
+
+    An operator that uses its argument twice doubles the size each time that it is nested.
+    """
 
     def visit(node: Node, *args: Node) -> Node:
         if isinstance(node.op, Defined):
             return substitute(node.op.body, **dict(zip(node.op.arguments, args, strict=True)))
         return Node(node.op, args) if args else node
 
-    return fold(tree, visit)
+    whole = fold(tree, visit)
+    if fold(whole, lambda _, *sizes: 1 + sum(sizes)) > most_nodes:
+        raise InputError(f"written out, the formula has over {most_nodes:,} nodes")
+    if fold(whole, lambda _, *depths: 1 + max(depths, default=0)) > MAX_DEPTH:
+        raise InputError(f"written out, the formula is nested more than {MAX_DEPTH} levels deep")
+    return whole
 
 
 def in_logarithms(tree: Node) -> Node:

@@ -145,3 +145,16 @@ def test_a_bad_data_loss_is_refused(text, message):
 def test_the_pysr_engine_says_what_it_cannot_take(option):
     with pytest.raises(pcsr.InputError, match=r"the pysr engine .* builtin engine"):
         pcsr.search(X, X, engine="pysr", **option)
+
+
+@pytest.mark.parametrize(
+    ("option", "message"),
+    [
+        ({"operators": f"+; f(x) = x*x; g(x) = {'f(' * 40}x{')' * 40}"}, "g, .* over 100 nodes"),
+        ({"operators": f"+; f(x) = exp(exp(x)); g(x) = {'f(' * 170}x{')' * 170}"}, "100 nodes"),
+        ({"data_loss": f"{'abs(' * 40}r{')' * 40}"}, "data loss, .* over 2,000 nodes"),
+    ],
+)
+def test_a_formula_that_doubles_with_each_level_is_refused(option, message):
+    with pytest.raises(pcsr.InputError, match=message):
+        pcsr.search([0, 1, 2], [1, 2, 3], **option)
