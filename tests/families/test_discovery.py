@@ -8,6 +8,7 @@ import subprocess
 import sys
 import time
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 import pytest
@@ -104,7 +105,7 @@ def test_threads_do_not_change_the_family(table, reference):
 
 
 @pytest.mark.skipif(os.name != "posix", reason="sends a POSIX signal")
-def test_a_killed_search_resumes(table, reference, tmp_path, capsys):
+def test_a_killed_search_resumes_in_a_new_process(table, reference, tmp_path, capsys):
     arguments = ["discover", table, "--out", str(tmp_path), "--threads", "1"]
     command = [sys.executable, "-m", "pcsr", *arguments, "--iterations", "1000"]
     with subprocess.Popen(command, stderr=subprocess.DEVNULL) as process:
@@ -115,8 +116,9 @@ def test_a_killed_search_resumes(table, reference, tmp_path, capsys):
     assert "unfinished search with other options (seed was 0 and" in capsys.readouterr().err
     (tmp_path / ".checkpoint.npz.0.tmp").touch()
     (tmp_path / ".saving.0.tmp").mkdir()
-    assert main([*arguments, "--iterations", "4"]) == 0
-    assert "resuming after iteration" in capsys.readouterr().err
+    again = subprocess.run([*command[:-1], "4"], capture_output=True, text=True)
+    assert again.returncode == 0, again.stderr
+    assert "resuming after iteration" in again.stderr
     assert pcsr.Family.load(tmp_path) == reference
     left = {path.name for path in tmp_path.iterdir()} - {".lock"}
     assert left == {"family.json", "parameters.csv", "report.html"}
@@ -331,3 +333,14 @@ def test_a_batch_fits_a_family_and_will_not_resume_with_another(tmp_path, capsys
 def test_a_notebook_shows_a_discovered_family_with_its_fits(reference):
     assert repr(reference).startswith("<Family 'soils_4': one equation of 4 parameters")
     assert "Points and fitted curves" in reference._repr_html_()
+
+
+def test_parameters_that_give_no_curve_are_named():
+    family = pcsr.Family.load("soil_4")
+    with pytest.raises(pcsr.InputError, match=r"b = 60, .* the most unusual of these is b"):
+        family.water_content([1, 25], h1=25, a=0.5, b=60)
+    with pytest.raises(pcsr.InputError, match="the most unusual of these is b"):
+        family.curve(h1=25, a=0.5, b=60)
+    for use in (family.curve, family.values, partial(family.water_content, 10)):
+        with pytest.raises(pcsr.InputError, match="theta_s is a fraction, and cannot be 45"):
+            use(theta_s=45)

@@ -12,13 +12,14 @@ from pcsr._errors import InputError
 from pcsr._files import remove, write_atomically
 from pcsr._jobs.resuming import Job
 from pcsr._methods import Settings
-from pcsr._methods.families import ISLANDS, SOURCES, Island, State, Views
+from pcsr._methods.families import ISLANDS, SOURCES, Island, State, Views, founded
 from pcsr._output import STAGING
 
 
 def resumed(job: Job, path: Path, views: Views, settings: Settings) -> State | None:
     """Take up the search, and return the state that an earlier run of it left in this file."""
-    state = _read(path) if job.options() else None
+    new_island = founded(views, settings.max_nodes, settings.seed)[0]
+    state = _read(path, new_island) if job.options() else None
     if path.exists() and not state:
         print(
             f"{path} is damaged or of another release, so the search starts again", file=sys.stderr
@@ -52,13 +53,25 @@ def write(path: Path, state: State) -> None:
     write_atomically(path, stream.getvalue())
 
 
-def _read(path: Path) -> State | None:
+def _read(path: Path, like: Island) -> State | None:
+    """The stored state, in the types of this island."""
+    types = {name: array.dtype for name, array in vars(like).items()}
     try:
         with np.load(path) as stored:
             islands = [
-                Island(*(stored[f"{name}{i}"] for name in Island.__annotations__))
+                Island(*(_typed(stored[f"{name}{i}"], dtype) for name, dtype in types.items()))
                 for i in range(ISLANDS)
             ]
             return State(int(stored["finished"]), islands) if stored["sources"] == SOURCES else None
     except (OSError, ValueError, KeyError, EOFError, TypeError, zipfile.BadZipFile):
         return None
+
+
+def _typed(stored: np.ndarray, dtype: np.dtype) -> np.ndarray:
+    """A copy with this very type. A file forgets that a record is aligned, and Numba must know.
+
+    NumPy takes the two types for equal, so ``astype`` would keep the stored one.
+    """
+    copy = np.zeros(stored.shape, dtype)
+    copy[...] = stored
+    return copy

@@ -1,5 +1,6 @@
 """The ``Family`` that a discovery returns, and its folder."""
 
+import math
 from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -11,7 +12,7 @@ from numpy.typing import ArrayLike
 from pcsr._errors import InputError
 from pcsr._jobs.discovery import report
 from pcsr._jobs.discovery.report import Row
-from pcsr._methods.families import FamilyRecord, curve_of, formula
+from pcsr._methods.families import FamilyRecord, Role, curve_of, formula
 from pcsr._output import as_table, family_json, saving
 from pcsr._soil import Curve, check_above, finite
 from pcsr._types import Array, FilePath
@@ -55,18 +56,38 @@ class Family(FamilyRecord):
             if name not in values:
                 raise InputError(f"there is no parameter {name!r}; use {', '.join(values)}")
             check_above(0, name, value)
+        if soil.get("theta_s", 0) > 1 and self.quantity != "gravimetric":
+            raise InputError(f"theta_s is a fraction, and cannot be {soil['theta_s']:g}")
         return values | soil
 
     def water_content(self, head: ArrayLike, **parameters: float) -> Array:
         """The curve at heads in cm, for a soil given as in ``values``."""
-        top, *others = self.values(**parameters).values()
         head = np.maximum(finite("head", head), 0)
-        found = top * formula.saturation(self._form, np.log(others), head.ravel(), guarded=False)
-        return found.reshape(head.shape)[()]
+        return self._water(head.ravel(), self.values(**parameters)).reshape(head.shape)[()]
 
     def curve(self, **soil: float) -> Curve:
         """The same as an ordinary ``Curve``, with suction in cm, to plot or to ``export``."""
-        return curve_of(self, self.values(**soil))
+        values = self.values(**soil)
+        self._water(np.array([0, formula.OVEN_DRY]), values)
+        return curve_of(self, values)
+
+    def _water(self, head: Array, values: dict[str, float]) -> Array:
+        """The curve at these heads. Where it has no number, the parameters at fault are named."""
+        top, *others = values.values()
+        found = top * formula.saturation(self._form, np.log(others), head, guarded=False)
+        if np.isfinite(found).all():
+            return found
+
+        def strangeness(role: Role) -> float:
+            return abs(math.log(values[role.name] / role.typical)) / math.log(1.01 * role.spread)
+
+        shaping = self.parameters[1:]
+        role = max(shaping, key=strangeness)
+        given = ", ".join(f"{other.name} = {values[other.name]:g}" for other in shaping)
+        raise InputError(
+            f"with {given}, the family's equation overflows or does not fall; the most unusual "
+            f"of these is {role.name}, which is typically {role.typical:g}"
+        )
 
     def plot(self) -> "Figure":
         """Draw what each parameter does to the typical curve."""

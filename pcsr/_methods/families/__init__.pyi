@@ -6,6 +6,7 @@ from .engine.rounds import (
     SOURCES as SOURCES,
     Found as Found,
     Island as Island,
+    founded as founded,
     views_of as views_of,
 )
 from .engine.running import State as State, run as run
