@@ -16,7 +16,6 @@ from pcsr._methods.families import FamilyRecord
 from pcsr._methods.hysteresis import scan
 from pcsr._methods.trees import checked_constraints, settings_for
 from pcsr._output import family_json, fit_json, report, saving
-from pcsr._proof import certify
 from pcsr._soil import Baseline, Curve, Sample, Shape, finite, shapes_in
 from pcsr._types import Array, FilePath
 from pcsr.constraints import _Constraint
@@ -185,9 +184,7 @@ def export(curve: Curve, to: str, *, unit: str | None = None, name: str = "curve
     """The text that ``pcsr export --to`` writes, for any ``Curve``. Its notes go to stderr."""
     if not isinstance(curve, Curve):
         raise InputError(f"export needs a Curve, such as fit.curve, not {type(curve).__name__}")
-    unproved = {c.name for c in certify(curve.expression, 1).claims if c.verdict != "proved"}
-    proved = unproved.isdisjoint(("finite", "falling", "bounded"))
-    content, notes = _output.export(_output.Subject(curve, str(name), proved), to, unit)
+    content, notes = _output.export(_output.Subject(curve, str(name), curve._proved), to, unit)
     print(*notes, sep="\n", file=sys.stderr)
     return str(content)
 

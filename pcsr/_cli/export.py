@@ -124,7 +124,7 @@ def _subject(fit: "Fit", name: str, facts: dict[str, Any], args: argparse.Namesp
     chosen = [one for which, one in branches.items() if one and args.branch in (None, which)]
     curve, *others = (one.curve.given(**facts) for one in chosen)
     _ = curve._uncapped  # Refuses an equation that is not finite, or never falls.
-    proved = all(one.certificate.proved for one in chosen)
+    proved = all(one._proved for one in (curve, *others))
     if others and fit.order:
         proved &= fit.order.verdict == "proved"
     return Subject(curve, name, proved, args.prefix, next(iter(others), None), args.branch)

@@ -177,7 +177,7 @@ class Record:
             k_s=flow.k_s if flow else None,
             _bends=flow._bends if flow else None,
             _k_unit=flow.unit if flow else None,
-            _mends=True,
+            _certificate=self.certificate,
         )
 
 

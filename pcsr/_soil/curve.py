@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 
 from pcsr._algebra import Node, jet, parse
 from pcsr._errors import InputError
+from pcsr._proof import Certificate, certify
 from pcsr._soil.bends import Bends
 from pcsr._soil.drainage import Drainage
 from pcsr._soil.sample import check_above, check_measure, finite
@@ -53,7 +54,7 @@ class Curve:
     widest_pore: float | None = None
     _bends: Bends | None = field(default=None, repr=False)
     _k_unit: str | None = field(default=None, repr=False)
-    _mends: bool = field(default=False, repr=False, compare=False)
+    _certificate: Certificate | None = field(default=None, repr=False, compare=False)
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "expression", str(self.expression))
@@ -206,7 +207,7 @@ class Curve:
         In Mualem (1976, doi:10.1029/WR012i003p00513), Kr = Se**tortuosity * (I(Se) / I(1))**2,
         where I(Se) is the integral of dSe / suction from the dry end. It falls from 1 at s_min to
         0 at s_res. A trace of water in very wide pores can dominate I; with ``widest_pore``, a
-        radius in micrometres, wider ones count as that. A fit's curve chooses one if it must.
+        radius in micrometres, wider ones count as that. The curve chooses one if it must.
         """
         if self._bends is not None:
             return self._bends.value(finite("suction", suction))
@@ -268,6 +269,15 @@ class Curve:
         return parse(self.expression)
 
     @cached_property
+    def _proved(self) -> bool:
+        """A fit's curve has the fit's verdict. Any other must be finite, falling and in range."""
+        if self._certificate is not None and self._certificate.expression == self.expression:
+            return self._certificate.proved
+        claims = certify(self.expression, 1).claims
+        unproved = {claim.name for claim in claims if claim.verdict != "proved"}
+        return unproved.isdisjoint(("finite", "falling", "bounded"))
+
+    @cached_property
     def _drainage(self) -> Drainage:
         return self._capped(self._widest) if self._widest else self._uncapped
 
@@ -281,8 +291,8 @@ class Curve:
 
     @cached_property
     def _widest(self) -> float | None:
-        """The widest pore as given or, if a fit's K would collapse, the widest that cures it."""
-        if self.widest_pore or not (self._mends and self.unit):
+        """The widest pore as given or, if K would collapse, the widest that cures it."""
+        if self.widest_pore or not self.unit:
             return self.widest_pore
         if self._near_saturation(self._uncapped) >= _COLLAPSED:
             return None

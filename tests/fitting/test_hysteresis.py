@@ -181,7 +181,8 @@ def test_code_holds_both_curves(fit, saved, tmp_path):
 
 def test_abaqus_gets_two_tables_in_order(fit, saved, capsys):
     assert main(["export", saved, "--to", "abaqus"]) == 0
-    _, *blocks = capsys.readouterr().out.split("*SORPTION, TYPE=")
+    sorption = capsys.readouterr().out.partition("\n*PERMEABILITY")[0]
+    _, *blocks = sorption.split("*SORPTION, TYPE=")
     assert [block.partition(",")[0] for block in blocks] == ["ABSORPTION", "EXSORPTION"]
     tables, pressure = [], -HEAD[::-1] * 0.0980665
     for block, one in zip(blocks, (fit.wetting, fit), strict=True):

@@ -1,5 +1,6 @@
 """Every export is run, or read as its simulator reads it, and compared with the curve."""
 
+import dataclasses
 import io
 import os
 import re
@@ -44,6 +45,21 @@ EXPRESSIONS = {
 # Text that would end a comment, continue a line or start a formula in one format or another.
 NAME = '=1+1 */ --> """ \\\n#error é\r\x00 ??/ <b>& %\\'
 SUCTIONS = np.array([-3, 0, 0.003, *np.geomspace(0.01, 1e5, 41), 1e9])
+
+
+SORPTION = "*SORPTION, TYPE=ABSORPTION, LAW=TABULAR"
+BY_SATURATION = "*PERMEABILITY, TYPE=SATURATION"
+
+
+def abaqus_blocks(text):
+    """The data lines of each keyword line."""
+    blocks = {}
+    for line in text.splitlines():
+        if not line.startswith("*"):
+            blocks[next(reversed(blocks))].append(line)
+        elif not line.startswith("**"):
+            blocks[line] = []
+    return blocks
 
 
 def subject(expression=STEPS, sw_res=0.1, proved=True, unit="kPa", **options):
@@ -261,7 +277,7 @@ def test_a_saved_fit_reaches_every_format_from_the_command(name, tmp_path, capsy
         assert values == pytest.approx(fit.curve.saturation(suction).clip(0, 1), abs=1e-12)
     theta, head = np.loadtxt(texts["hydrus"].splitlines()[5:]).T[:2]
     assert theta == pytest.approx(fit.curve.theta(head), abs=1e-3)
-    rows = [line for line in texts["abaqus"].splitlines() if not line.startswith("*")]
+    rows = abaqus_blocks(texts["abaqus"])[SORPTION]
     pressure, saturation = np.loadtxt(rows[:-1], delimiter=",").T
     assert saturation == pytest.approx(fit.curve.to("kPa").saturation(-pressure), abs=1e-6)
 
@@ -348,9 +364,7 @@ def test_a_conductivity_decided_by_a_trace_of_water_is_pointed_out():
 @pytest.mark.parametrize("sw_res", [0.0, 0.1])
 def test_abaqus(sw_res):
     given = subject(sw_res=sw_res)
-    lines = export(given, "abaqus", "Pa").content.splitlines()
-    keyword, *rows = (line for line in lines if not line.startswith("**"))
-    assert keyword == "*SORPTION, TYPE=ABSORPTION, LAW=TABULAR"
+    rows = abaqus_blocks(export(given, "abaqus", "Pa").content)[SORPTION]
     pressure, saturation = np.loadtxt(rows, delimiter=",").T
     assert (np.diff(pressure) > 0).all() and (np.diff(saturation) > 0).all()
     assert (pressure[-1], saturation[-1]) == (0, 1)
@@ -358,6 +372,59 @@ def test_abaqus(sw_res):
     kpa = np.geomspace(1e-3, 1e6, 3000)
     truth = np.maximum(given.curve.saturation(kpa), 0.01)
     assert np.interp(-1000 * kpa, pressure, saturation) == pytest.approx(truth, abs=5e-4)
+
+
+@pytest.mark.parametrize(("unit", "weight"), [("kPa", "9.80665"), ("Pa", "9806.65")])
+def test_abaqus_gets_the_saturated_permeability_and_then_its_table(unit, weight):
+    given = subject()
+    blocks = abaqus_blocks(export(given, "abaqus", unit).content)
+    saturated = f"*PERMEABILITY, SPECIFIC={weight}"
+    assert list(blocks) == [SORPTION, saturated, BY_SATURATION]
+    assert blocks[saturated] == ["2.50000000E+01,"]
+    factor, saturation = np.loadtxt(blocks[BY_SATURATION], delimiter=",").T
+    assert (np.diff(saturation) > 0).all() and (np.diff(factor) >= 0).all() and factor[0] > 0
+    assert (factor[-1], saturation[-1]) == (1, 1)
+    kpa = np.geomspace(1, 1000, 300)
+    truth = given.curve.relative_conductivity(kpa)
+    in_table = np.interp(given.curve.saturation(kpa), saturation, factor)
+    assert in_table == pytest.approx(truth, rel=0.06, abs=1e-10)
+
+
+def test_abaqus_takes_a_measured_conductivity_in_metres_a_second_or_asks_for_one():
+    measured = load(ROOT / "tests/fixtures/fit_format_1_conductivity.json")
+    assert measured.conductivity.unit == "cm/d"
+    blocks = abaqus_blocks(pcsr.export(measured.curve, "abaqus"))
+    (line,) = blocks["*PERMEABILITY, SPECIFIC=9.80665"]
+    assert float(line.rstrip(",")) == pytest.approx(measured.conductivity.k_s / 100 / 86400)
+    text = pcsr.export(Curve(STEPS, Mapping(0.01, 1e5), unit="kPa"), "abaqus")
+    assert list(abaqus_blocks(text)) == [SORPTION, BY_SATURATION]
+    assert "K_s is not known" in text
+
+
+@pytest.mark.parametrize("variant", ["certified", "physics", "physics_mode_unguarded"])
+def test_the_function_and_the_command_give_a_fit_one_verdict(variant, capsys):
+    folder = ROOT / "data/results/multimodal_a" / variant
+    fit = load(folder)
+    assert main(["export", str(folder), "--to", "python"]) == 0
+    text = capsys.readouterr().out
+    assert pcsr.export(fit.curve, "python", name=fit.name) == text
+    assert ("NOT PROVED" in text) != fit.certificate.proved
+
+
+def test_a_fits_verdict_does_not_follow_its_curve_to_another_equation():
+    curve = load(ROOT / "data/results/multimodal_a/certified").curve
+    rising = dataclasses.replace(curve, expression="1 - s + 0.1*sin(20*s)")
+    assert "NOT PROVED" in pcsr.export(rising, "latex")
+
+
+@pytest.mark.parametrize(
+    "soil", [(40, 40, 20, 1.4), (90, 5, 5, 1.6), (20, 25, 55, 1.2), (10, 75, 15, 1.3)]
+)
+def test_every_curve_keeps_its_conductivity_near_saturation(soil):
+    texture = dict(zip(("sand", "silt", "clay", "bulk_density"), soil, strict=True))
+    curve = pcsr.Family.load("texture").curve(**texture)
+    by_hand = Curve(curve.expression, curve.mapping, unit="cm")
+    assert by_hand.relative_conductivity(0.5) == curve.relative_conductivity(0.5) > 0.25
 
 
 def test_latex_by_hand():

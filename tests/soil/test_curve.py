@@ -96,7 +96,9 @@ def test_a_slope_that_the_certificate_allows_is_limited_by_the_widest_pore():
     def truth(cap):  # At 10 kPa, where 5e-6 of the water has gone.
         return float(flow(4 / 9, cap) / flow(0, cap)) ** 2
 
-    assert curve.relative_conductivity(10) == pytest.approx(truth(0), rel=1e-4)
+    uncapped = curve.given(widest_pore=1e9)
+    assert uncapped.relative_conductivity(10) == pytest.approx(truth(0), rel=1e-4)
+    assert curve.relative_conductivity(10) > 0.5
     capped = curve.given(widest_pore=145.6)
     assert capped.relative_conductivity(10) == pytest.approx(truth(1 / 3), rel=1e-4)
     assert truth(0) < 0.05 and truth(1 / 3) > 0.95

@@ -54,6 +54,5 @@ def export(
     content, notes = (sheet.workbook if to == "excel" and workbook else _WRITERS[to])(subject)
     if to not in _TABLES:
         notes += (subject.flow_status,)
-    if to != "abaqus":
-        notes += subject.wide_pores
+    notes += subject.wide_pores
     return Output(content, (subject.units, *subject.which, *notes, *subject.doubt))

@@ -1,12 +1,14 @@
-"""The curve as tables: plain CSV, and the look-up table of Abaqus."""
+"""The curve as tables: plain CSV, and the look-up tables of Abaqus."""
 
 from collections.abc import Mapping
 
 import numpy as np
 
+from pcsr._methods.conductivity import LEAST
 from pcsr._output.exports.rows import CANDIDATES, ROWS, choose, falling, missed
 from pcsr._output.exports.subject import Output, Subject
 from pcsr._output.spreadsheet import as_table
+from pcsr._soil import KPA_PER, METRES_A_SECOND, Curve
 from pcsr._types import Array
 
 _CSV_ROWS = 501
@@ -41,7 +43,8 @@ def csv(subject: Subject) -> Output:
 def abaqus(subject: Subject) -> Output:
     """``*SORPTION`` blocks: pore pressure and saturation, rising from at least 0.01 to 1.
 
-    Two branches share their suctions, so that they stay in order between rows too.
+    Two branches share their suctions, so that they stay in order between rows too. The
+    ``*PERMEABILITY`` blocks follow.
     """
     curves = {"ABSORPTION": subject.curve}
     about = "One curve, given as the only sorption curve: there is no hysteresis."
@@ -72,9 +75,52 @@ def abaqus(subject: Subject) -> Output:
 
     rows = choose(len(suction), ROWS, error)
     notes.append(f"Between rows, saturation is off by up to {error(rows).max():.1e}.")
+    permeability, on_permeability = _permeability(subject.curve)
+    notes += on_permeability
     text = subject.comments("**", about, *notes)
     for kind, saturation in reversed(list(zip(curves, values, strict=True))):
         text += f"*SORPTION, TYPE={kind}, LAW=TABULAR\n"
         for i in np.take(rows, falling(saturation[rows]))[::-1]:
             text += f"{0 - suction[i]:.8E}, {saturation[i]:.8f}\n"
-    return Output(text, tuple(notes))
+    return Output(text + permeability, tuple(notes))
+
+
+def _permeability(curve: Curve) -> tuple[str, list[str]]:
+    """``*PERMEABILITY`` blocks and notes on them: K_s if it is known, and K / K_s by saturation."""
+    if curve.k_s is None or curve._k_unit == "relative":
+        text = ""
+        notes = [
+            "K_s is not known, so put your own *PERMEABILITY of the saturated soil before the "
+            "TYPE=SATURATION block, or give --k-s."
+        ]
+    else:
+        assert curve.unit is not None
+        weight = KPA_PER["m"] / KPA_PER[curve.unit]
+        k_s = curve.k_s * METRES_A_SECOND.get(curve._k_unit or "", 1)
+        text = f"*PERMEABILITY, SPECIFIC={weight:.6g}\n{k_s:.8E},\n"
+        origin = "" if curve._k_unit else "K_s came with no unit, and is taken to be in m/s. "
+        notes = [
+            f"{origin}The permeability blocks are for a model in metres and seconds: K_s is "
+            f"{k_s:.4g} m/s, and water weighs {weight:.6g} {curve.unit}/m."
+        ]
+
+    m = curve.mapping
+    suction = np.concatenate([[0], np.geomspace(m.s_min, m.s_res, CANDIDATES)])
+    saturation = curve.saturation(suction).clip(_ABAQUS_DRIEST, 1)
+    k = np.maximum(curve.relative_conductivity(suction), LEAST)  # A dry soil must still conduct.
+    saturation[0] = k[0] = 1
+    usable = falling(saturation)[::-1]
+    saturation = saturation[usable]
+    k = k[usable]
+
+    def error(rows: list[int]) -> Array:
+        return missed(saturation, k, rows) / k
+
+    rows = choose(len(k), ROWS, error)
+    notes.append(
+        f"Between rows, K is off by up to {error(rows).max():.1%}. It is never below {LEAST:g} "
+        "of K_s."
+    )
+    text += "*PERMEABILITY, TYPE=SATURATION\n"
+    text += "".join(f"{k[i]:.8E}, {saturation[i]:.8f}\n" for i in rows)
+    return text, notes
