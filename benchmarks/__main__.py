@@ -17,6 +17,8 @@ SPEED = (
     "commands",
     "first_proof",
     "operon",
+    "julia_loss",
+    "engines",
     "terms",
     "one_variable",
     "default_fit",
