@@ -2,6 +2,7 @@
 
 import base64
 import html
+import tomllib
 from typing import Any
 
 import ipywidgets as widgets
@@ -12,7 +13,29 @@ import pcsr
 from support import own_soil, show
 
 _AUTOMATIC = "from the data"
-_EXPLAINING = ("sample", "sheet", "suction_column", "water_column", "separator", "decimal")
+_WORDS = (
+    "sample",
+    "sample_column",
+    "sheet",
+    "suction_column",
+    "water_column",
+    "separator",
+    "decimal",
+    "encoding",
+)
+_NUMBERS = (
+    "saturated_water_content",
+    "specific_gravity",
+    "mercury_tension",
+    "mercury_angle",
+    "water_tension",
+    "water_angle",
+)
+_CHOICES: dict[str, list[Any]] = {
+    "branch": ["drying", "wetting", "both"],
+    "percent": [True, False],
+    "mercury": [True, False],
+}
 _PROMPT = "Or paste two columns, such as\n\nSuction (kPa)\tWater content\n0.1\t0.48\n1\t0.44\n..."
 _WAIT = "Fitting. The paper's search can take a minute, and longer the first time."
 _LINK = (
@@ -31,7 +54,10 @@ def offer(**search: Any) -> None:
 
 
 class Form:
-    """Any change of its input removes the results, so that they are always that input's."""
+    """Any change of its input removes the results, so that they are always that input's.
+
+    Another soil also puts the choices back, so that none made for one soil is used on the next.
+    """
 
     def __init__(self, modes: int | None = None, **search: Any) -> None:
         self.search = search
@@ -48,14 +74,17 @@ class Form:
             "quantity": _choice("Water as", ["saturation", "volumetric", "gravimetric"]),
         }
         basic = [*self.reading.values(), self.modes]
-        further = {
-            name: widgets.Text(
-                description=f"--{name.replace('_', '-')}", style={"description_width": "9em"}
-            )
-            for name in _EXPLAINING
-        }
-        further["percent"] = _choice("--percent", [True, False])
+        further = {name: widgets.Text() for name in (*_WORDS, *_NUMBERS)}
+        further |= {name: _choice("", values) for name, values in _CHOICES.items()}
+        further["layout"] = widgets.Textarea(placeholder="The text of a layout file")
+        for name, field in further.items():
+            field.description = f"--{name.replace('_', '-')}"
+            field.style.description_width = "13em"
+            field.layout.width = "24em"
         self.reading |= further
+        self.defaults = {field: field.value for field in (self.modes, *self.reading.values())}
+        self.choices_are_taken = False
+        """Whether the choices belong to a soil: one that was uploaded, or pasted and tried."""
         self.button = widgets.Button(description="Fit", button_style="primary")
         self.status = widgets.HTML()
         self.results = widgets.Output()
@@ -74,7 +103,7 @@ class Form:
         )
         self.upload.observe(self.uploaded, "value")
         self.pasted.observe(self.typed, "value")
-        for field in (self.modes, *self.reading.values()):
+        for field in self.defaults:
             field.observe(self.clear, "value")
         self.button.on_click(self.fit)
 
@@ -83,13 +112,23 @@ class Form:
         self.chosen.value = "".join(html.escape(file.name) for file in self.upload.value)
         if self.upload.value:
             self.pasted.value = ""
+            self.another_soil()
+            self.choices_are_taken = True
         self.clear()
 
     def typed(self, _: object) -> None:
         """Pasted text replaces any file."""
         if self.pasted.value:
             self.upload.value = ()
+            self.another_soil()
         self.clear()
+
+    def another_soil(self) -> None:
+        """Put back any choices that were made for the soil before."""
+        if self.choices_are_taken:
+            for field, default in self.defaults.items():
+                field.value = default
+        self.choices_are_taken = False
 
     def clear(self, _: object = None) -> None:
         """Remove the results, their download and any message."""
@@ -99,6 +138,7 @@ class Form:
     def fit(self, _: object) -> None:
         """Show both fits and their download, or the reason why there are none."""
         self.clear()
+        self.choices_are_taken = bool(self.upload.value or self.pasted.value)
         self.button.disabled = True
         self.status.value = _WAIT
         try:
@@ -121,13 +161,23 @@ class Form:
 
     def sample(self) -> pcsr.Sample:
         """What the form holds."""
-        options = {key: f.value for key, f in self.reading.items() if f.value != ""}
+        options = {key: _option(key, f.value) for key, f in self.reading.items() if f.value != ""}
         if self.upload.value:
             (file,) = self.upload.value
             return own_soil.read(file.name, bytes(file.content), **options)
         if not self.pasted.value.strip():
             raise pcsr.InputError("upload a file or paste two columns first")
         return own_soil.read("pasted.txt", self.pasted.value.encode(), **options)
+
+
+def _option(name: str, value: Any) -> Any:
+    """A field's value, as ``pcsr.read`` takes it."""
+    try:
+        if name in _NUMBERS:
+            return float(value)
+        return tomllib.loads(value) if name == "layout" else value
+    except ValueError as error:
+        raise pcsr.InputError(f"cannot read --{name.replace('_', '-')}: {error}") from None
 
 
 def _choice(label: str, values: list[Any], value: object = "") -> widgets.Dropdown:

@@ -29,6 +29,15 @@ class Refusal(pcsr.InputError):
         return [str(self)]
 
 
+class NotFitted:
+    """What stands for the fits until they are made, so that no cell can use an earlier soil's."""
+
+    def __getattr__(self, name: str) -> Any:
+        if name.startswith("_"):
+            raise AttributeError(name)
+        raise Refusal("nothing has been fitted; see the message under the second cell")
+
+
 def read(name: str, content: bytes, **options: Any) -> pcsr.Sample:
     """The sample in an upload, or in pasted text. Messages call it by this file name."""
     with tempfile.TemporaryDirectory() as folder:

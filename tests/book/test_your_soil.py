@@ -1,16 +1,19 @@
-"""The notebook for a reader's own soil, without its form."""
+"""The notebook for a reader's own soil, without a browser."""
 
+import inspect
 import subprocess
 import sys
 from dataclasses import replace
+from datetime import UTC, datetime
 
 import nbformat
 import pytest
 from book_outputs import Shown, run
+from traitlets import Bunch
 
 import pcsr
 from pcsr.paper import NOTEBOOKS
-from support import own_soil
+from support import form, own_soil
 
 PASTED = "h (cm)\ttheta\n0\t0.45\n10\t0.44\n30\t0.40\n100\t0.3\n300\t0.2\n1000\t0.15\n15000\t0.08"
 
@@ -60,3 +63,60 @@ def test_papermill_fails_with_the_message_alone(tmp_path):
     (error,) = (output for cell in cells for output in cell.get("outputs", ()))
     (message,) = error.traceback
     assert message.startswith("pasted.txt: no line has two numbers")
+
+
+@pytest.mark.parametrize("refused", ["pasted = 'hello'", "file = 'mistyped.csv'"])
+def test_a_refused_soil_leaves_no_cell_the_fits_of_the_one_before(shown, tmp_path, refused):
+    page = run("your_soil")
+    exec(refused, page)
+    shown.outputs.clear()
+    cells = nbformat.read(NOTEBOOKS / "your_soil.ipynb", as_version=4).cells
+    using = [cell.source for cell in cells if cell.cell_type == "code" and "fits" in cell.source]
+    assert len(using) == 3
+    for source in using:
+        with pytest.raises(own_soil.Refusal):
+            exec(source, page)
+    assert not shown.outputs
+    assert not list(tmp_path.iterdir())
+
+
+def upload(sheet, name, text):
+    file = {"name": name, "type": "", "size": 1, "last_modified": datetime.now(UTC)}
+    sheet.upload.value = (Bunch(file, content=memoryview(text.encode())),)
+
+
+def test_a_choice_is_for_one_soil_alone():
+    sheet = form.Form()
+    sheet.reading["unit"].value = "hPa"  # before the first soil
+    upload(sheet, "first.txt", PASTED)
+    assert sheet.sample().unit == "hPa"
+    sheet.modes.value = 2
+    sheet.reading["sample"].value = "A"
+    upload(sheet, "second.txt", PASTED)
+    assert (sheet.sample().unit, sheet.modes.value) == ("cm", "")
+    sheet.reading["unit"].value = "kPa"
+    sheet.pasted.value = PASTED[:-1]
+    assert sheet.sample().unit == "cm"
+    sheet.reading["unit"].value = "kPa"
+    sheet.pasted.value = PASTED  # still typing
+    assert sheet.sample().unit == "kPa"
+
+
+def test_the_form_has_every_option_of_reading():
+    options = inspect.signature(pcsr.read).parameters.values()
+    assert form.Form().reading.keys() == {o.name for o in options if o.kind is o.KEYWORD_ONLY}
+
+
+def test_the_form_pools_replicates_and_checks_its_numbers():
+    heading, *rows = PASTED.splitlines()
+    sheet = form.Form()
+    cores = [f"{core}\t{row}" for core in "AB" for row in rows]
+    sheet.pasted.value = "\n".join([f"sample\t{heading}", *cores])
+    with pytest.raises(pcsr.InputError, match="--sample"):
+        sheet.sample()
+    sheet.reading["sample_column"].value = "none"
+    sheet.reading["saturated_water_content"].value = "0.46"
+    assert (len(sheet.sample().suction), sheet.sample().saturated) == (14, 0.46)
+    sheet.reading["specific_gravity"].value = "heavy"
+    with pytest.raises(pcsr.InputError, match="cannot read --specific-gravity"):
+        sheet.sample()
