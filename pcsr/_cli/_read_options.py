@@ -22,8 +22,8 @@ _PLAIN = (
     "layout",
 )
 _LIQUIDS = {
-    "mercury_tension": "0.485",
-    "mercury_angle": "140",
+    "mercury_tension": "that in the file, or 0.485",
+    "mercury_angle": "that in the file, or 140",
     "water_tension": "0.0728",
     "water_angle": "0",
 }

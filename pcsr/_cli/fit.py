@@ -41,9 +41,15 @@ def run(args: argparse.Namespace) -> int:
             source = Companion(Path(wetting), Options(**reading), flows=False).added_to(source)
     elif reading:
         raise InputError(f"the options for reading apply to files, and {source!r} is not a file")
+    flows = options.get("conductivity")
+    if flows:
+        options["conductivity"] = Companion(Path(flows), Options(**reading), flows=True)
+    beside = flows is None and not isinstance(source, str) and source.conductivity
+    if options.keys() & {"k_s", "conductivity_unit"} and not (flows or beside):
+        raise InputError("--k-s and --conductivity-unit need conductivities, and there are none")
     out = args.out or _options.new_folder(f"{Path(args.source).stem}_fit", Path.exists)
     saving.check(out)
-    result = fit(source, **options, layout=args.layout, progress=True)
+    result = fit(source, **options, progress=True)
     result.save(out)
     print(result)
     if result.interrupted:

@@ -95,6 +95,11 @@ class Flow:
         ):
             raise InputError(f"the saturated conductivity must be above zero, not {self.k_s!r}")
 
+    @property
+    def in_file(self) -> bool:
+        """Whether a file of conductivities was asked for."""
+        return isinstance(self.conductivity, str | PathLike | Companion)
+
     def of(
         self, sample: Sample, layout: Any = None
     ) -> tuple[Conductivities | None, tuple[str, ...]]:
@@ -103,12 +108,11 @@ class Flow:
         notes = tuple[str, ...]()
         if self.conductivity is False:
             return None, ()
-        if isinstance(self.conductivity, str | PathLike):
-            file = Companion(Path(self.conductivity), Options(layout=layout), flows=True)
-            try:
-                joined = file.added_to(replace(sample, notes=()))
-            except InputError as error:  # The retention fit goes on.
-                return None, (f"The conductivities were not read from {error}.",)
+        if self.in_file:
+            file = self.conductivity
+            if not isinstance(file, Companion):
+                file = Companion(Path(file), Options(layout=layout), flows=True)
+            joined = file.added_to(replace(sample, notes=()))
             found = joined.conductivity
             notes = joined.notes
         elif self.conductivity is not None:
@@ -132,6 +136,9 @@ def fit(
     request = replace(request, modes=request.modes and int(request.modes))
     sample, catalogued = _resolve(source, layout)
     check(sample)
+    is_file = not isinstance(source, Sample) and not names_dataset(source)
+    if layout is not None and not (is_file or flow.in_file or isinstance(wetting, str | PathLike)):
+        raise InputError("a layout describes a file, and no file is read here; leave it out")
     measured, notes = flow.of(sample, layout)
     if (wetting := _wetting(sample, wetting, layout)) and request.needs_trees:
         raise InputError(
@@ -157,7 +164,10 @@ def fit(
     found = replace(found, notes=found.notes + notes)
     if measured is None:
         return found
-    return with_conductivity(found, measured, flow.k_s and float(flow.k_s))
+    found = with_conductivity(found, measured, flow.k_s and float(flow.k_s))
+    if flow.in_file and found.conductivity is None:
+        raise InputError(found.notes[-1].removesuffix("."))
+    return found
 
 
 def _wetting(sample: Sample, given: Any, layout: Any) -> Sample | None:

@@ -61,6 +61,8 @@ def page(fit: Record, image: bytes, details: bytes = b"", frame: Callable[..., s
         tag("p", status, "proved" if proved else "unproved"),
         _figure(fit, image),
     ]
+    if assumed := report.assumptions(fit):
+        lead[:0] = [tag("p", f"{report.ASSUMPTIONS}:"), *bullets(assumed)]
     return frame(fit.name, lead, sections)
 
 
@@ -129,9 +131,10 @@ def _search(fit: Record) -> list[str]:
         (key, " ".join(map(str, value)) if isinstance(value, list | tuple) else value)
         for key, value in sorted(fit.settings.items())
     ]
+    modes = f"Modes, {report.SAMPLED}" if report.modes_are_sampled(fit) else "Modes"
     others = folded(
         "Shorter and closer equations",
-        table([("Nodes", "Modes", "Loss"), *front], "numbers"),
+        table([("Nodes", modes, "Loss"), *front], "numbers"),
         tag("p", "fit.json holds each of them, under front.", "aside"),
     )
     if fit.alternatives:

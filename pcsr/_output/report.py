@@ -8,12 +8,15 @@ from operator import sub
 from typing import Any, NamedTuple
 
 from pcsr._algebra import exact
-from pcsr._display import columns, counted, laid_out, wrapped
+from pcsr._display import columns, counted, laid_out, printable, wrapped
 from pcsr._errors import InputError
 from pcsr._fitting import Conductivity, Record, bootstrap, comparison
 from pcsr._proof import Claim
-from pcsr._soil import KPA_PER, QUANTITIES
+from pcsr._soil import ASSUMED, KPA_PER, QUANTITIES
+from pcsr.loss import _COLLOCATION_POINTS
 
+ASSUMPTIONS = "Check what was assumed in reading the file"
+SAMPLED = f"counted at {_COLLOCATION_POINTS} points"
 _BAND_LIMITS = (
     "It bounds the curve, not new measurements, and leaves out bias in the method, hysteresis and "
     "the variation between samples. A parameter's interval is for this form alone."
@@ -89,7 +92,26 @@ def method(fit: Record) -> _Method:
 
 def summary(fit: Record) -> str:
     """What ``pcsr fit`` prints."""
-    return laid_out(f"{fit.name}: {overview(fit)}", sections(fit, _TERMINAL))
+    text = laid_out(f"{fit.name}: {overview(fit)}", sections(fit, _TERMINAL))
+    if assumed := assumptions(fit):
+        lines = map(printable, _TERMINAL.bullets(assumed))
+        return "\n  ".join([ASSUMPTIONS, *lines]) + f"\n\n{text}"
+    return text
+
+
+def assumptions(fit: Record) -> list[str]:
+    """The notes on guesses that change the numbers. They come before everything else."""
+    notes = [*fit.notes, *(fit.wetting.notes if fit.wetting else ())]
+    return [note for note in dict.fromkeys(notes) if ASSUMED in note]
+
+
+def _other_notes(fit: Record) -> list[str]:
+    return [note for note in fit.notes if ASSUMED not in note]
+
+
+def modes_are_sampled(fit: Record) -> bool:
+    """Whether its modes were counted at the collocation points, as in a search of trees."""
+    return method(fit) is _TREES
 
 
 def sections(fit: Record, out: Medium) -> dict[str, list[str]]:
@@ -99,7 +121,7 @@ def sections(fit: Record, out: Medium) -> dict[str, list[str]]:
         "Parameters": _parameters(fit, out),
         "Modes": out.paragraphs(_modes(fit)),
         "Proof": out.paragraphs([_proof_status(fit)]) + out.claims(fit.certificate.claims),
-        "Notes": out.bullets(fit.notes),
+        "Notes": out.bullets(_other_notes(fit)),
         "Comparison": _compared(fit, out),
         "Key quantities": out.facts(list(_quantities(fit))),
         "Uncertainty": out.paragraphs(_uncertainty(fit)),
@@ -114,7 +136,10 @@ def overview(fit: Record) -> str:
     if written := fit._written:
         name = f"the standard model of {fit.form}" if written.standard else fit.form
         text = f"{name}, with {counted(written.parameter_count, 'parameter')}"
-    text += f" and {counted(fit.modes, 'mode')}, fitted to {counted(fit.point_count, 'point')}."
+    text += f" and {counted(fit.modes, 'mode')}"
+    if modes_are_sampled(fit):
+        text += f" ({SAMPLED})"
+    text += f", fitted to {counted(fit.point_count, 'point')}."
     text += f" {method(fit).what}"
     if fit.settings.get("variant") == "vanilla":
         text += " The search was vanilla: it had no constraints."
@@ -243,7 +268,7 @@ def _wetting(fit: Record, out: Medium) -> list[str]:
         f"Its RMSE is {ours.rmse:.2g} on {counted(other.point_count, 'point')}. The closest "
         f"standard model, {closest.name}, reaches {closest.rmse:.2g} with "
         f"{closest.parameter_count} parameters of its own, and may cross the drying curve.",
-        *other.notes,
+        *_other_notes(other),
         _proof_status(other),
     ]
     claims = out.claims([*other.certificate.claims, fit.order])

@@ -9,8 +9,8 @@
 6. ``curves``, ``samples``: the blocks and branches among them, each of which becomes a ``Sample``.
 7. ``account``: the record of the whole file, for a user to see or to save.
 
-A guess is either safe, or recorded in the sample's notes, or refused with the option that settles
-it. Words and units are in ``vocabulary.toml``, and ``book/manual/reading.md`` lists the rules.
+A guess is safe, or refused with the option that settles it, or noted as "assumed", which puts it
+first in a summary. Words and units are in ``vocabulary.toml``; the manual lists the rules.
 """
 
 import lazy_loader

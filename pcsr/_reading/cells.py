@@ -1,16 +1,22 @@
 """The numbers in each column of one sample's rows."""
 
+import re
+from collections.abc import Iterable
 from dataclasses import dataclass
-from itertools import repeat
+from itertools import chain, repeat
 
 import numpy as np
 
 from pcsr._errors import InputError
 from pcsr._reading import numbers
+from pcsr._reading.grid import Row
+from pcsr._reading.headings import is_a
 from pcsr._reading.layout import Column
 from pcsr._reading.messages import quoted
 from pcsr._reading.table import Table
 from pcsr._types import Array
+
+_STATEMENT = re.compile(r"([^\d=:;]{0,80}[^\d=:;, ])[=:;, ]+(\d+(?:[.,]\d+)?)")
 
 
 @dataclass
@@ -44,6 +50,14 @@ def numbers_in(part: Table, *slots: str) -> list[Numbers]:
     return [_column(part, slot, shown[slot] or usual) for slot in slots]
 
 
+def stated(rows: Iterable[Row], kind: str) -> set[float]:
+    """The values that lines such as "Gs = 2.65" give after a word of this kind."""
+    lines = (re.sub(r"[(\[].*?[)\]]", "", " ".join(row.cells)) for row in rows)
+    pairs = chain.from_iterable(map(_STATEMENT.findall, lines))
+    values = (value for name, value in pairs if is_a(kind, name.split(",")[-1]))
+    return {float(value.replace(",", ".")) for value in values}
+
+
 def _column(part: Table, slot: str, marks: set[str]) -> Numbers:
     if decimal := part.options.decimal:
         marks = {decimal}
@@ -55,7 +69,7 @@ def _column(part: Table, slot: str, marks: set[str]) -> Numbers:
         if grouped and not decimal:
             part.notes.append(
                 f"line {line}: read {quoted(cell)} as {value:g}, since the decimal mark "
-                f"elsewhere is {min(marks)!r}; --decimal says otherwise"
+                f"is assumed to be {min(marks)!r}, as elsewhere; --decimal says otherwise"
             )
             break
     if f"{slot} unit" in part.columns:

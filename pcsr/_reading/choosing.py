@@ -26,9 +26,11 @@ def one(grid: Grid, options: Options) -> tuple[Curve, bool]:
         return branch(samples[0], options.branch), True
     wanted = tidy(str(options.sample))
     if wanted not in labels:
-        wanted = next((own for own in labels if own.casefold() == wanted.casefold()), wanted)
+        longer = [own for own in labels if own.startswith(f"{wanted}/")]
+        like = [own for own in labels if own.casefold() == wanted.casefold()]
+        wanted = next(iter(like), longer[0] if len(longer) == 1 else wanted)
     for entry in sorted(known, key=lambda entry: -len(entry.label)):
-        if wanted in (entry.label, _heading(entry)):
+        if wanted in entry.names:
             return branch(_within(entry, apart=False)[0], options.branch), len(known) == 1
         if not entry.label or wanted.startswith(f"{entry.label}/"):
             samples = _within(entry, apart=True)
@@ -38,6 +40,8 @@ def one(grid: Grid, options: Options) -> tuple[Curve, bool]:
                     return branch(branches, options.branch), False
                 for found in branches:
                     if wanted == full_name(found.name, found.branch):
+                        if not found.branch.startswith(options.branch or ""):
+                            options.refuse(f"{quoted(wanted)} names another branch", "branch")
                         return found, False
     if column := _column_with(known, wanted):  # It names several curves, so they are pooled.
         return one(grid, replace(options, sample_column=column))
@@ -58,11 +62,6 @@ def _several(labels: list[str]) -> InputError:
         f"the file holds {len(labels):,} samples ({listed(labels)}); choose one with --sample, or "
         "fit them all with `pcsr batch`; if they are one soil, --sample-column none pools them"
     )
-
-
-def _heading(entry: Entry) -> str:
-    table = entry.retention[0]
-    return tidy(table.columns["water"].heading) if table.shared else entry.label
 
 
 def _column_with(known: list[Entry], name: str) -> int | None:

@@ -2,13 +2,23 @@
 
 import re
 from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 
 from pcsr._errors import InputError
 from pcsr._reading import mercury, numbers, units
 from pcsr._reading.grid import Row
-from pcsr._reading.headings import MEASURES, PORES, as_unit, is_label, is_unit, role_of, understand
+from pcsr._reading.headings import (
+    MEASURES,
+    PORES,
+    as_unit,
+    is_a,
+    is_label,
+    is_unit,
+    role_of,
+    understand,
+)
 from pcsr._reading.layout import COMPANIONS, UNITS_BESIDE, UNUSED, Column
 from pcsr._reading.likeness import falls_like_water
 from pcsr._reading.limits import MIN_POINTS
@@ -16,6 +26,7 @@ from pcsr._reading.messages import listed, quoted
 from pcsr._reading.scanning import bare, key
 from pcsr._reading.table import Table
 from pcsr._reading.vocabulary import TABLE
+from pcsr._types import Array
 
 NOT_WATER = TABLE["reasons"]["not water"]
 _UNIT_TESTS: tuple[Callable[[str], object], ...] = (
@@ -35,7 +46,7 @@ def assign(table: Table) -> None:
     if any(c.said.role == "suction" and c.said.form not in PORES for c in numeric):
         numeric = [c for c in numeric if c.role or c.said.form not in PORES]
     _unit_columns(table)
-    for panel in _side_by_side(numeric) or [numeric]:
+    for panel in _side_by_side(table, numeric) or [numeric]:
         # With no heading to go by, a short column may as well be the curve as a long one.
         blind = MEASURES.isdisjoint(column.role or column.said.role for column in panel)
         fewest = min(len(data) / 2, MIN_POINTS - 1 if blind else len(data))
@@ -61,29 +72,38 @@ def asked(table: Table, column: str | int) -> Column:
     )
 
 
-def panels(columns: list[Column], role: Callable[[Column], str]) -> list[list[Column]]:
-    """Tables that stand side by side. Each starts with the measure that the last started with."""
+def panels(
+    table: Table, columns: list[Column], role: Callable[[Column], str]
+) -> list[list[Column]]:
+    """Tables that stand side by side.
+
+    Each starts after an empty column, or with the measure that the last started with.
+    """
     found: list[list[Column]] = [[]]
-    measures: list[str] = []  # Those of the last panel, in order.
+    measures: dict[str, Column] = {}  # Those of the last panel, in order.
     for column in columns:
         own = role(column)
-        if measures[1:] and own == measures[0]:
-            found.append([])
-            measures = []
+        if own in MEASURES and len(measures) > 1:
+            first, *_, last = measures
+            if own == first or table.parted(measures[last], column):
+                found.append([])
+                measures = {}
         found[-1].append(column)
-        if own in MEASURES and own not in measures:
-            measures.append(own)
-    return found if measures[1:] else [columns]
+        if own in MEASURES:
+            measures[own] = column
+    return found if len(measures) > 1 else [columns]
 
 
-def _side_by_side(columns: list[Column]) -> list[list[Column]]:
+def _side_by_side(table: Table, columns: list[Column]) -> list[list[Column]]:
     """The panels that the headings make, and that agree with any columns that were asked for."""
-    found = panels(columns, lambda column: column.said.role)
+    found = panels(table, columns, lambda column: column.said.role)
     wet = _headed("water", columns)
-    if len(wet) > 1 and len({c.said.quantity for c in wet} - {""}) == len(wet):
+    forms = {column.said.quantity for column in wet} - {""}
+    if len(forms) == len(wet) > 1 and not table.parted(wet[0], wet[-1]):
         return []  # The same water in several forms.
     if found[1:] and (water := _having("water", columns)):
-        found = [panel for panel in found if water[0] in panel or not _headed("water", panel)]
+        curves = [p for p in found if _headed("water", p) and _headed("suction", p)]
+        found = [panel for panel in found if water[0] in panel or panel not in curves]
     joined = any(_having("suction", panel) and _headed("water", panel) for panel in found)
     return found if joined or not _having("suction", columns) else []
 
@@ -103,10 +123,9 @@ def _in_panel(table: Table, panel: list[Column], full: list[Column]) -> None:
             _by_heading(table, role, [column for column in panel if not column.role])
     missing = [role for role in ("suction", "water") if not _having(role, panel)]
     rest = [column for column in full if not column.role or column.role in NOT_WATER]
-    unknown = [column for column in rest if column.said.role not in NOT_WATER]
+    # A lone "s" may be the saturation as well as the suction.
+    unknown = [column for column in rest if not column.said.role or key(column.heading) == "s"]
     flows = _having("conductivity", panel)
-    if flows or len(unknown) > len(missing):
-        unknown = [column for column in unknown if column.said.role not in ("sample", "key")]
     if flows and len(missing) == 1 and (table.grid.flows or not unknown):
         return
     if table.grid.flows and missing and not flows:
@@ -126,6 +145,8 @@ def _in_panel(table: Table, panel: list[Column], full: list[Column]) -> None:
         )
     if role := NOT_WATER.get(waters[0].said.role, ""):
         table.notes.append(f"read {waters[0].name} as water, as asked, but it looks like {role}")
+    if flows:
+        _check_paired(table, flows[0], suction, panel)
     by_mass = (table.options.quantity or waters[0].quantity) in ("", "gravimetric")
     idle = ["conductivity"] if waters[1:] else []  # It cannot be every sample's.
     if waters[1:] or not (by_mass and _having("void ratio", panel)):
@@ -134,6 +155,21 @@ def _in_panel(table: Table, panel: list[Column], full: list[Column]) -> None:
         if column.role in idle:
             column.take(UNUSED, NOT_WATER[column.role])
     mercury.recognise(table, suction, waters, panel)
+
+
+def _check_paired(table: Table, flow: Column, suction: Column, panel: list[Column]) -> None:
+    """Conductivities beside a second column of water may have been measured against that."""
+    wet = _headed("water", panel)
+    if not wet[1:] or flow.number != wet[-1].number + 1:
+        return
+    readings = f"at the suctions of {suction.name}", f"at the water of column {wet[-1].number}"
+    if wet[0].heading == wet[-1].heading:
+        raise InputError(
+            f"{flow.name} may be {' or '.join(readings)}; give the columns of water different "
+            "headings for the first, or put an empty column between them for the second"
+        )
+    if len(_having("water", panel)) == 1:
+        table.notes.append(f"assumed that {flow.name} is {', and not '.join(readings)}")
 
 
 def _by_heading(table: Table, role: str, free: list[Column]) -> None:
@@ -163,7 +199,8 @@ def _by_heading(table: Table, role: str, free: list[Column]) -> None:
     doubtful = role in MEASURES and not chosen.said.sure and len(free) > 2
     if not alike[1:] and (found[1:] or doubtful):
         option = "layout" if role == "conductivity" else f"{role}-column"
-        table.notes.append(f"took {chosen.name} as the {role}; --{option} chooses another")
+        note = f"took {chosen.name} as the {role}, which is assumed; --{option} chooses another"
+        table.notes.append(note)
 
 
 def _alike(column: Column, chosen: Column) -> bool:
@@ -192,22 +229,44 @@ def _by_position(
     """The ``unknown`` columns, in the order of the ``missing`` roles that they must fill."""
     options = " and ".join(f"--{role}-column" for role in missing)
     if len(unknown) < len(missing) and (known := [c for c in rest if c not in unknown]):
-        what = NOT_WATER.get(known[-1].said.role, "a name")
+        what = NOT_WATER.get(known[-1].said.role, "something else, by its heading")
         raise InputError(
             f"found no column of {' or '.join(missing)}: {known[-1].name} is {what}; "
             f"if that is wrong, give {options}"
         )
-    if len(unknown) != len(missing):
+    if len(unknown) == len(missing) == 2:
+        first, second = (numbers.magnitudes(column.cells(table.data)) for column in unknown)
+        _check_two_columns(table, second)
+        left, right = np.nanmax(first), np.nanmax(second)
+        if left <= 1.1 < right or (left <= 100 and right > 110):
+            unknown = unknown[::-1]
+    if len(unknown) != len(missing) or not all(map(partial(_may_be, table), missing, unknown)):
         among = listed(filter(None, table.headings)) or f"{len(unknown)} columns of numbers"
         raise InputError(
             f"cannot tell which column is the {' and which the '.join(missing)} among {among}; "
             f"give {options}, or a --layout"
         )
-    if len(unknown) == 2:
-        first, second = (np.nanmax(numbers.magnitudes(c.cells(table.data))) for c in unknown)
-        if first <= 1.1 < second or (first <= 100 and second > 110):
-            return unknown[::-1]
     return unknown
+
+
+def _may_be(table: Table, role: str, column: Column) -> bool:
+    """Under an unknown word, a suction needs a unit of suction, and water must lack one."""
+    if role == "water":
+        return not column.said.unit
+    has_unit = column.said.unit or table.options.unit or table.having("suction unit")
+    return bool(has_unit) or is_a("placeholder", column.heading)
+
+
+def _check_two_columns(table: Table, second: Array) -> None:
+    """Whole numbers that go up and down after a comma are the decimals of a single column."""
+    if table.headings or table.grid.separator != "," or table.options.separator:
+        return
+    decimals = all(re.fullmatch(r"-?\d+,\d+", ",".join(row.cells)) for row in table.data)
+    if decimals and np.diff(second).min(initial=0) < 0 < np.diff(second).max(initial=0):
+        raise InputError(
+            "the file has one column, of numbers with decimal commas, and a curve needs two; "
+            "if the commas part two columns, give --separator ,"
+        )
 
 
 def _unit_columns(table: Table) -> None:
@@ -227,7 +286,7 @@ def _name_samples(table: Table) -> None:
     """If several columns hold retention curves, give each its sample's name."""
     pairs = [
         (suction, water)
-        for panel in panels(table.record, lambda column: column.slot)
+        for panel in panels(table, table.record, lambda column: column.slot)
         for suction in panel
         for water in panel
         if (suction.slot, water.slot) == ("suction", "water")

@@ -28,6 +28,9 @@ class Companion:
 
     def __init__(self, path: Path, options: Options, flows: bool) -> None:
         self.name = file_text(path.name)
+        self.unit = options.unit
+        if not flows and options.branch in ("wetting", "both"):
+            options.refuse("the wetting branch has a file of its own", "branch")
         wet = replace(options, sample=None, sheet=None, branch="wetting")
         self.options = Options() if flows else wet
         with concerning(file_text(str(path))):
@@ -62,7 +65,7 @@ class Companion:
             self._indexes[keys] = index
         return self._indexes[keys]
 
-    def _matched(self, sample: Sample, alone: bool) -> list[Entry]:
+    def matched(self, sample: Sample, alone: bool) -> list[Entry]:
         """A file of one soil goes with a sample that is ``alone``, unless names tell them apart."""
         keys = sample._origin.keys
         wanted = sample._origin.label or sample.name
@@ -84,23 +87,27 @@ class Companion:
     def added_to(self, sample: Sample, alone: bool = True) -> Sample:
         """The sample with its conductivities, or its wetting branch."""
         with concerning(self.name):
-            add = _with_conductivity if self.sheets[0].flows else _with_wetting
-            entries = self._matched(sample, alone)
-            joined = add(sample, entries)
+            entries = self.matched(sample, alone)
+            if self.sheets[0].flows:
+                joined = _with_conductivity(sample, entries, self.unit)
+            else:
+                joined = _with_wetting(sample, entries)
         if label := entries[0].label:
             note = f"took the rows of {quoted(label)} from {self.name}"
             joined = replace(joined, notes=(*joined.notes, note))
         return joined
 
 
-def _with_conductivity(sample: Sample, entries: list[Entry]) -> Sample:
-    found = list(conductivities.read(part for entry in entries for part in entry.conductivity))
+def _with_conductivity(sample: Sample, entries: list[Entry], unit: str | None) -> Sample:
+    """``unit`` is the one that the user gave, for suctions whose own is not in the file."""
+    parts = [part for entry in entries for part in entry.conductivity]
+    for column in (column for part in parts for column in part.having("suction")):
+        column.unit = column.unit or column.known_unit(unit or "")
+    found = list(conductivities.read(parts))
     if not found:
         raise InputError("no column is headed K or conductivity")
     notes: list[str] = []
     measured = conductivities.gathered(found, sample.unit, sample.quantity, notes)
-    if any(one.scale is None for one in found) and sample.unit:
-        notes.append(f"conductivity: its suctions have no unit, and were taken as {sample.unit}")
     table = found[0].table
     notes += (
         f"conductivity: {note}" for note in entries[0].conductivity[0].notes + table.grid.notes
@@ -110,7 +117,9 @@ def _with_conductivity(sample: Sample, entries: list[Entry]) -> Sample:
     if not (entries[0].label or sample._origin.alone) and max(len(blocks), len(flows)) > 1:
         raise InputError("it has several sets of them, and no column of sample names")
     if len(blocks) > 1:
-        notes.append(f"conductivity: {len(blocks)} blocks were pooled")
+        notes.append(
+            f"conductivity: {len(blocks)} blocks are assumed to be of one soil, and pooled"
+        )
     return replace(sample, conductivity=measured, notes=(*sample.notes, *dict.fromkeys(notes)))
 
 

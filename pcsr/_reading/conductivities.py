@@ -76,6 +76,8 @@ def gathered(
         notes.append("conductivity: those against water were left out, for those against suction")
     if not (found := by_suction or found):
         return None
+    if unit and any(one.scale is None for one in found):
+        notes.append(f"conductivity: its suctions have no unit, and are assumed to be in {unit}")
     own = found[0].unit
     at = []
     k = []

@@ -16,7 +16,7 @@ from pcsr._errors import InputError
 from pcsr._reading.grid import Row
 from pcsr._reading.headings import NAMING, branch_in, role_of
 from pcsr._reading.keys import full_name, tidy
-from pcsr._reading.likeness import apart, overlap
+from pcsr._reading.likeness import APART, apart, overlap
 from pcsr._reading.limits import MIN_POINTS
 from pcsr._reading.messages import Omission
 from pcsr._reading.points import Points, joined
@@ -86,8 +86,8 @@ def _comparable(parts: list[Points]) -> list[Points]:
 
 def _pooled(points: Points, why: str) -> str:
     return (
-        f"{why} at line {points.lines[0]}, and the points were pooled; if they are different "
-        "curves, give each a name in a column"
+        f"{why} at line {points.lines[0]}, and the points were pooled; they are assumed to be one "
+        "curve, so if they are not, give each a name in a column"
     )
 
 
@@ -244,7 +244,7 @@ def _by_sweep(points: Points, samples: bool) -> list[list[Curve]]:
         if draining and _direction(main) >= 0 and apart(main.pairs, sweep.pairs):
             fault = (
                 f"suction turns back on lines {sweep.lines[0]} to {sweep.lines[-1]} while the soil "
-                "goes on drying, as when a tensiometer fails"
+                "goes on drying, so a tensiometer is assumed to have failed"
             )
             if not keep_all:
                 notes.append(Omission(f"{fault}; skipped them (--sample-column none keeps them)"))
@@ -257,10 +257,13 @@ def _by_sweep(points: Points, samples: bool) -> list[list[Curve]]:
         last = found[-1][-1]
         before = last.recent
         shared = overlap(before.suction, sweep.suction)
-        differs = apart(before.pairs, sweep.pairs)
+        wobbles = _wobbles(before, sweep, direction, APART * np.ptp(points.water))
+        way = max(way, direction) if wobbles else way
+        differs = not wobbles and apart(before.pairs, sweep.pairs)
+        turned = direction != way and not wobbles and len(sweep.lines) >= _FEWEST
         if draining or keep_all or not shared.repeats:
             last.parts.append(sweep)
-        elif direction != way and (differs or asked) and len(sweep.lines) >= _FEWEST:
+        elif turned and (differs or asked):
             last.branch = "drying" if way > 0 else "wetting"
             found[-1].append(Curve([sweep], branch="drying" if direction > 0 else "wetting"))
             notes.append(f"suction turns back after line {last.parts[-1].lines[-1]}")
@@ -275,6 +278,13 @@ def _by_sweep(points: Points, samples: bool) -> list[list[Curve]]:
     for curve in chain.from_iterable(found):
         curve.notes += notes[:_RECENT]
     return found
+
+
+def _wobbles(before: Points, sweep: Points, direction: int, noise: float) -> bool:
+    """Whether only the reading of suction has turned, since the soil has taken up no water."""
+    water = np.concatenate([before.water, sweep.water])
+    taken_up = np.max(water - np.minimum.accumulate(water))
+    return bool((taken_up if direction > 0 else np.ptp(water)) <= noise)
 
 
 def _numbered(branches: list[Curve]) -> list[Curve]:

@@ -22,6 +22,13 @@ class Entry:
     retention: list[Table] = field(default_factory=list)
     conductivity: list[Table] = field(default_factory=list)
 
+    @property
+    def names(self) -> tuple[str, ...]:
+        """Its label and, if it is one of several columns, its heading with and without a unit."""
+        table = self.retention[0]
+        heading = keys.tidy(table.columns["water"].heading)
+        return (self.label, heading, heading.split(" (")[0]) if table.shared else (self.label,)
+
     def samples(self, apart: bool = True) -> list[list[Curve]]:
         """The branches of each sample. Without ``apart``, they are pooled and noted."""
         first = self.retention[0]

@@ -40,26 +40,23 @@ class Grid:
     conductivities: "list[Grid]" = field(default_factory=list)
     """Other sheets, which hold the conductivities of this one's samples."""
 
-    def __post_init__(self) -> None:
-        """Drop the blank rows, leaving a mark on the row after them."""
-        rows = self.rows
-        self.rows = []
-        blank = False
-        for row in rows:
-            if any(row.cells):
-                self.rows.append(row._replace(after_blank=True) if blank else row)
-            blank = not any(row.cells)
-            if len(row.cells) > MAX_COLUMNS:
-                if any(row.cells[MAX_COLUMNS:]):
-                    raise InputError(
-                        f"line {row.line} is over the limit of {MAX_COLUMNS:,} columns"
-                    )
-                del row.cells[MAX_COLUMNS:]
-
     @property
     def top(self) -> list[Row]:
         """The rows that the layout is judged from."""
         return self.rows[:SNIFFED_LINES]
+
+
+def filled(rows: Iterable[Row]) -> list[Row]:
+    """The rows that are not blank, with a mark on those after one. One too wide is refused."""
+    kept = []
+    blank = False
+    for row in rows:
+        if any(row.cells[MAX_COLUMNS:]):
+            raise InputError(f"line {row.line} is over the limit of {MAX_COLUMNS:,} columns")
+        if any(row.cells):
+            kept.append(Row(row.line, row.cells[:MAX_COLUMNS], row.comment, blank))
+        blank = not any(row.cells)
+    return kept
 
 
 def filled_down(cells: Iterable[str]) -> Iterator[str]:

@@ -70,9 +70,8 @@ def understand(text: str) -> Heading:
     if role == "conductivity" or (speed and not role and re.fullmatch(_BARE_K, label)):
         relative = "relative" if re.search(r"\brel|\bk ?r(?:el|w)?\b", everything) else ""
         own = "" if found(text.casefold(), "multiplier") else speed or relative
-        return Heading(
-            "conductivity" if speed or unit in ("", *_SYMBOLS) else "foreign", True, own, base
-        )
+        role = "conductivity" if speed or unit in ("", *_SYMBOLS) else "foreign"
+        return Heading(role, bool(label), own, base)
     if role or speed:
         return Heading(role or "foreign", unit=unit)
     if (re.search(r"\bpf\b", everything) and (not unit or (unit == "cm" and log))) or label == "pf":
@@ -145,13 +144,10 @@ def _amount(text: str, label: str) -> Heading:
     """The measure and unit that a heading would have if it were of water."""
     packed = re.sub(r"[\s^.·*_]", "", text.casefold())
     per = found(packed, "per mass", "per volume")
-    everything = words(text)
-    quantity = {"per mass": "gravimetric", "per volume": "volumetric"}.get(per)
-    quantity = quantity or found(everything, "gravimetric", "volumetric")
+    kind = per or found(words(text), "gravimetric", "volumetric", "usually gravimetric")
+    quantity = kind and ("volumetric" if kind in ("per volume", "volumetric") else "gravimetric")
     if found(label, "saturation") or text.split()[:1] == ["S"]:
         quantity = "saturation"
-    elif not quantity and re.search(r"\b[wω]\b", everything):  # As in "water content w".
-        quantity = "gravimetric"
     return Heading(quantity=quantity, whole=found(packed, *units.WHOLES), form=per)
 
 
@@ -185,7 +181,7 @@ def branch_in(text: str) -> tuple[str, str]:
 
 
 def _label_and_unit(text: str) -> tuple[str, str]:
-    """A unit counts only if it is all of a bracket, or all that follows a comma or a known word."""
+    """A unit counts only if it is all of a bracket, or all that follows a comma or a word."""
     bare = _BRACKETS.sub(" ", text).strip()
     inside = _BRACKETS.findall(text)
     if difference := re.search(r"(?i)u_?a ?- ?u_?w", text):
@@ -208,7 +204,7 @@ def _label_and_unit(text: str) -> tuple[str, str]:
         label = re.sub(" (?:[ie]n|em)$", "", words(bare[:cut]))
         if bare[:cut].rstrip().endswith(","):
             return label, unit
-        if label and not _ends_in_suction(label, bare[cut - 1 : cut + 1]):
+        if label and not _takes_unit(label, unit, bare[cut - 1 : cut + 1]):
             continue
         if unit == "psi" and (not label or label.endswith(("matric", "matrix"))):
             break
@@ -219,8 +215,11 @@ def _label_and_unit(text: str) -> tuple[str, str]:
     return words(bare), ""
 
 
-def _ends_in_suction(label: str, seam: str) -> bool:
-    """A word may have an ending, as "matricial" has, unless the unit is joined to it."""
+def _takes_unit(label: str, unit: str, seam: str) -> bool:
+    """Whether a unit may follow these words. One that is joined on needs a word for suction."""
+    unclear = unit in ("psi", "inch") or found(label, "content", "saturation", "conductivity")
+    if seam[0] in " _." and label[-1].isalpha() and not unclear:
+        return True
     stems = "|".join(pattern(kind).pattern for kind in (*_SUCTIONS, *PORES))
     ending = "" if seam.isalpha() and seam.islower() else r"[^\W\d]*"
     return bool(re.search(rf"(?:(?:{stems}){ending}|\b[hsprd])(?: ?m)?$", label))

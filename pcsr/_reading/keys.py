@@ -4,6 +4,7 @@ import unicodedata
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import reduce
 from itertools import pairwise
 
 import numpy as np
@@ -19,6 +20,7 @@ from pcsr._reading.messages import listed, skipped
 from pcsr._reading.table import Table
 from pcsr._types import Array
 
+_Pair = tuple[tuple[Array, Array], tuple[Array, Array]]
 _COLUMNS = 100  # Names are looked for among this many columns.
 _PAIRS = 200  # A column is judged by this many pairs of its groups.
 _SHORT = {"d": "drying", "dry": "drying", "w": "wetting", "wet": "wetting"}
@@ -28,24 +30,35 @@ _SHORT = {"d": "drying", "dry": "drying", "w": "wetting", "wet": "wetting"}
 def find(series: Table, named: bool) -> None:
     """Give their roles to the columns of branches and of names.
 
-    If the latter are ``named`` already, a further one that sorts the rows into curves is noted.
+    If the user has ``named`` the latter, a further one that sorts the rows into curves is noted.
     """
     if not series.free:
         return
     _find_branch_column(series)
-    if not named:
-        _find_sample_column(series)
-    elif not series.keys and not series.shared:
+    if named and not series.keys and not series.shared:
         return
+    if not named and not series.keys:
+        _find_sample_column(series)
     for column in _further_keys(series, _grouped(series, [])):
         if not named:
             column.take("sample", "it sorts the rows into curves")
-        elif not series.grid.export:
+        else:
             count = len(_distinct(column, series.rows))
             series.notes.append(
                 f"{column.name} sorts the points into {count} groups, which were pooled; "
                 "if they are different curves, add it to --sample-column"
             )
+
+
+def tell_apart(table: Table, rows: list[Row], columns: list[Column]) -> None:
+    """Add to the columns of names each of these that tells more of the rows apart."""
+
+    def count(keys: list[Column]) -> int:
+        return len(set(zip(*(column.cells(rows) for column in keys), strict=True)))
+
+    for column in columns:
+        if count([*table.keys, column]) > count(table.keys):
+            column.take("sample", "it tells the rows apart")
 
 
 def by_name(series: Table) -> dict[str, Table]:
@@ -192,14 +205,38 @@ def _names(cells: list[str], counted: list[bool]) -> list[str]:
 
 
 def _further_keys(table: Table, groups: dict[str, list[Row]]) -> Iterator[Column]:
-    """Columns that part samples into curves, the likeliest names first."""
-    free = [c for c in table.free if c.said.role not in ("suction", "water", "derived", "mass")]
+    """Columns that part samples into curves, the likeliest names first.
+
+    Unless the heading is a word for a place or a sample, the curves must lie apart. So replicates
+    that agree are one curve, and so are points that differ in temperature or operator. Pooled
+    treatments may hide each other, so a factor is also judged with the other factors held fixed.
+    """
+    free = list(filter(_may_name, table.free))
+    free = sorted(free[:_COLUMNS], key=lambda column: column.said.role not in NAMING)
     samples = [_points(table, rows) for rows in groups.values() if free]
-    for column in sorted(free[:_COLUMNS], key=lambda column: column.said.role not in NAMING):
-        parted = [_parts(rows, column) for rows in samples]
-        if _are_curves(table, [parts for parts in parted if parts[1:]], column):
-            samples = [rows for parts in parted for rows in parts]
+    factors = []
+    finest = samples
+    for column in free:
+        if _repeating(table, finest, column):
+            factors.append(column)
+            finest = _parted(finest, column)
+    for column in free if factors else ():
+        others = [other for other in factors if other is not column and column in factors]
+        ways = (samples, reduce(_parted, others, samples)) if others else (samples,)
+        if any(_differ(_repeating(table, way, column), column) for way in ways):
+            samples = _parted(samples, column)
             yield column
+
+
+def _may_name(column: Column) -> bool:
+    """A measurement names nothing, but a lone word such as "calc" or "cell" may head a treatment."""
+    if column.said.role == "derived":
+        return column.heading.isalpha() and not is_a("method", column.heading)
+    return column.said.role not in ("suction", "water", "mass")
+
+
+def _parted(samples: list[list[Row]], column: Column) -> list[list[Row]]:
+    return [part for rows in samples for part in _parts(rows, column)]
 
 
 def _parts(rows: list[Row], column: Column) -> list[list[Row]]:
@@ -211,23 +248,23 @@ def _parts(rows: list[Row], column: Column) -> list[list[Row]]:
     return list(parts.values())
 
 
-def _are_curves(table: Table, parted: list[list[list[Row]]], column: Column) -> bool:
-    """Whether the parts of a sample go over the same suctions, as different curves would.
-
-    Unless the heading is a word for a place or a sample, they must also lie apart. So replicates
-    that agree are one curve, and so are points that differ in temperature or operator.
-    """
-    naming = column.said.role in NAMING
+def _repeating(table: Table, samples: list[list[Row]], column: Column) -> list[_Pair]:
+    """Pairs of a sample's parts, if most go over the same suctions, as different curves would."""
+    parted = [parts for rows in samples if (parts := _parts(rows, column))[1:]]
     sizes = [len(rows) for parts in parted for rows in parts]
-    fewest = 3 if naming else MIN_POINTS
-    if not sizes or sum(size for size in sizes if size >= fewest) < 0.7 * sum(sizes):
-        return False
+    fewest = 3 if column.said.role in NAMING else MIN_POINTS
+    if sum(size for size in sizes if size >= fewest) < 0.7 * sum(sizes):
+        return []
     pairs = [pair for parts in parted for pair in pairwise(p for p in parts if len(p) >= fewest)]
     pairs = pairs[:: len(pairs) // _PAIRS + 1]
     curves = [(_curve(table, first), _curve(table, second)) for first, second in pairs]
     repeating = [(one, other) for one, other in curves if overlap(one[0], other[0]).repeats]
-    differing = sum(naming or apart(*pair) for pair in repeating)
-    return differing > 0 and 2 * len(repeating) >= len(pairs) and 3 * differing >= len(repeating)
+    return repeating if 2 * len(repeating) >= len(pairs) else []
+
+
+def _differ(pairs: list[_Pair], column: Column) -> bool:
+    differing = sum(column.said.role in NAMING or apart(*pair) for pair in pairs)
+    return 3 * differing >= len(pairs) > 0
 
 
 def _curve(table: Table, rows: list[Row]) -> tuple[Array, Array]:

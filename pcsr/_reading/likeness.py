@@ -8,6 +8,8 @@ from pcsr._types import Array
 
 APART = 0.03
 """Curves this far apart, as a share of the range of water, are different curves."""
+DECADES_OF_K = 1e4
+"""Conductivities span this factor, and water contents do not."""
 
 
 class Overlap(NamedTuple):
@@ -29,7 +31,7 @@ def falls_like_water(suction: Array, water: Array) -> bool:
     """Whether the values, some of them NaN, fall with suction by less than a conductivity would."""
     known = np.isfinite(suction + water)
     water = water[known]
-    if len(water) < 3 or not water.any() or water.max() > 1e4 * water[water > 0].min():
+    if len(water) < 3 or not water.any() or water.max() > DECADES_OF_K * water[water > 0].min():
         return False
     return trend(suction[known], water) < -1e-12
 

@@ -10,14 +10,18 @@ import numpy as np
 
 from pcsr._errors import InputError
 from pcsr._reading import numbers, units
+from pcsr._reading.cells import stated
 from pcsr._reading.headings import PORES, is_a
 from pcsr._reading.layout import Column
 from pcsr._reading.likeness import trend
+from pcsr._reading.messages import listed
+from pcsr._reading.options import RANGES
 from pcsr._reading.table import Table
 from pcsr._types import Array
 
 _PLATE_KPA = 1500
 """The usual limit of a pressure plate. Mercury goes far beyond it."""
+_USUAL = {"mercury_tension": 0.485, "mercury_angle": 140, "water_tension": 0.0728, "water_angle": 0}
 _ASK = "give --mercury if this is mercury intrusion"
 
 
@@ -63,7 +67,7 @@ def recognise(table: Table, suction: Column, waters: list[Column], panel: list[C
     else:
         phases = possible and "Hg" not in suction.unit and is_a("wetting phase", water.heading)
         if highest > 10 * _PLATE_KPA and (phases or suction.unit == "psi"):
-            table.notes.append(f"read {suction.name} as suction; {_ASK}")
+            table.notes.append(f"assumed that {suction.name} is a suction; {_ASK}")
         return
     if not sized and (options.mercury or possible):
         suction.take("mercury pressure", sign)
@@ -101,7 +105,26 @@ def from_size(microns: Array, role: str, part: Table) -> Array:
 
 def _pull(liquid: str, part: Table) -> tuple[float, str]:
     """T |cos A|, and its words."""
-    tension = getattr(part.options, f"{liquid}_tension")
-    angle = getattr(part.options, f"{liquid}_angle")
+    tension = _constant(f"{liquid}_tension", part)
+    angle = _constant(f"{liquid}_angle", part)
     words = f"{liquid} at {tension:g} N/m and {angle:g} degrees"
     return tension * abs(math.cos(math.radians(angle))), words
+
+
+def _constant(name: str, part: Table) -> float:
+    """The value that the user gave, or else that the file states, or else the usual one."""
+    if (given := getattr(part.options, name)) is not None:
+        return given
+    low, high, unit = RANGES[name]
+    what = name.replace("_", " ")
+    written = stated(part.grid.top, what) if name.startswith("mercury") else ()
+    # A tension may be in mN/m, which is dyn/cm.
+    found = {value for own in written for value in (own, own / 1000) if low <= value <= high}
+    if len(found) > 1:
+        option = name.replace("_", "-")
+        raise InputError(f"the file states {listed(sorted(found))} as the {what}; give --{option}")
+    if found:
+        part.notes.append(f"the file states a {what} of {min(found):g}{unit}")
+    elif name.startswith("mercury"):
+        part.notes.append(f"assumed a {what} of {_USUAL[name]:g}{unit}")
+    return min(found, default=_USUAL[name])

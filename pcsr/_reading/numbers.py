@@ -4,6 +4,7 @@ import math
 import re
 from collections.abc import Iterable
 from functools import lru_cache
+from itertools import islice
 from unicodedata import normalize
 
 import numpy as np
@@ -70,6 +71,11 @@ def is_number(cell: str) -> bool:
 def count(cells: Iterable[str]) -> int:
     """How many of the cells are numbers."""
     return sum(map(is_number, cells))
+
+
+def has_two(cells: Iterable[str]) -> bool:
+    """Whether at least two of the cells are numbers."""
+    return any(islice(filter(is_number, cells), 1, None))
 
 
 def decimal_marks(cells: Iterable[str]) -> set[str]:

@@ -11,14 +11,14 @@ from pcsr._reading.layout import Layout
 from pcsr._soil import check_measure
 
 _NAMED = {"tab": "\t", "\\t": "\t", "space": " ", "comma": ",", "semicolon": ";", "point": "."}
-_RANGES = {
+RANGES = {
     "specific_gravity": (1, 6, ""),
     "mercury_tension": (0.1, 1, " N/m"),
     "mercury_angle": (91, 180, " degrees"),
     "water_tension": (0.001, 0.2, " N/m"),
     "water_angle": (0, 89, " degrees"),
 }
-_SAVED = ("sheet", "encoding", "separator", "decimal", "saturated_water_content", *_RANGES)
+_SAVED = ("sheet", "encoding", "separator", "decimal", "saturated_water_content", *RANGES)
 
 
 @dataclass
@@ -42,34 +42,42 @@ class Options:
     layout: Any = None
     """A path or a dict, which becomes a ``Layout``."""
     mercury: bool | None = None
-    mercury_tension: float = 0.485
-    mercury_angle: float = 140
-    water_tension: float = 0.0728
-    water_angle: float = 0
+    mercury_tension: float | None = None
+    mercury_angle: float | None = None
+    water_tension: float | None = None
+    water_angle: float | None = None
 
     @property
     def saved(self) -> dict[str, Any]:
         """Those that a layout keeps beside its columns, if they were given."""
-        given = {name: getattr(self, name) for name in _SAVED}
-        return {name: value for name, value in given.items() if value != getattr(Options, name)}
+        return {name: value for name in _SAVED if (value := getattr(self, name)) is not None}
 
     @property
     def pooled(self) -> bool:
         """Whether all rows are to be one sample."""
         return self.sample_column == "none"
 
+    def refuse(self, why: str, *names: str) -> None:
+        """Raise an error if any of these was given, since it would have no effect."""
+        for name in names:
+            if getattr(self, name) is not None:
+                raise InputError(f"{why}; leave out --{name.replace('_', '-')}")
+
+    def check_sheets(self, sheets: list[str]) -> None:
+        """Refuse an option that suits none of the sheets read. That of a text file has no name."""
+        if not any(sheets):
+            self.refuse("a text file has no sheets", "sheet")
+        if all(sheets):
+            self.refuse("a workbook is no text file", "encoding", "separator")
+
     def _open_layout(self) -> None:
         """Its options stand in for those that were not given."""
-        if (self.suction_column, self.water_column, self.mercury) != (None, None, None):
-            raise InputError(
-                "a layout gives the columns their roles, so it cannot go with --suction-column, "
-                "--water-column or --mercury"
-            )
+        self.refuse("a layout gives the roles", "suction_column", "water_column", "mercury")
         self.layout = layout_file.opened(self.layout)
         for name, value in self.layout.options.items():
             if name not in _SAVED:
                 raise InputError(f"a layout's options are {', '.join(_SAVED)}, not {name!r}")
-            if getattr(self, name) == getattr(Options, name):
+            if getattr(self, name) is None:
                 setattr(self, name, value)
 
     def __post_init__(self) -> None:
@@ -79,7 +87,7 @@ class Options:
             raise InputError(f"the branch must be drying, wetting or both, not {self.branch!r}")
         if not isinstance(self.sample_column, str | Integral | list | tuple | None):
             raise InputError("sample_column must be a heading, a number or a list of them")
-        for name, (low, high, unit) in _RANGES.items():
+        for name, (low, high, unit) in RANGES.items():
             value = getattr(self, name)
             if value is not None and not (isinstance(value, Real) and low <= float(value) <= high):
                 what = name.replace("_", " ")

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from itertools import product
 from typing import Any
 
 import numpy as np
@@ -10,18 +11,19 @@ import numpy as np
 from pcsr._display import significant
 from pcsr._errors import InputError
 from pcsr._reading import numbers, rows, values
-from pcsr._reading.cells import Numbers, numbers_in
+from pcsr._reading.cells import Numbers, numbers_in, stated
 from pcsr._reading.checks import HIGHEST, check_count
 from pcsr._reading.grid import filled_down
-from pcsr._reading.headings import role_of
+from pcsr._reading.headings import is_a
 from pcsr._reading.keys import branch_of
+from pcsr._reading.likeness import trend
 from pcsr._reading.limits import MAX_POINTS
 from pcsr._reading.messages import quoted, skipped
 from pcsr._reading.table import Table
 from pcsr._soil import KPA_PER
 from pcsr._types import Array
 
-_ARRAYS = ("suction", "water", "weights", "lines", "branches")
+_ARRAYS = ("suction", "water", "weights", "lines", "branches", "volumes")
 _BY_MASS = (
     "the water content is gravimetric; saturation follows from it only if the soil keeps its volume"
 )
@@ -40,6 +42,8 @@ class Points:
     weights: Array
     lines: np.ndarray
     branches: np.ndarray
+    volumes: Array
+    """The soil's, in any unit; NaN where the file does not show it."""
     unit: str | None
     quantity: str
     notes: list[str]
@@ -86,8 +90,12 @@ def read(part: Table) -> Points:
     water, quantity = _not_intruded(second) if intruded else values.water(second)
     if quantity == "gravimetric" and not intruded:
         water, quantity = _by_void_ratio(part, water)
-    elif part.options.specific_gravity:
-        part.notes.append("--specific-gravity was not used, since the water is not gravimetric")
+    else:
+        part.options.refuse("the water is no gravimetric content", "specific_gravity")
+    if first.column.role != "mercury pressure":
+        part.options.refuse("there is no mercury pressure", "mercury_tension", "mercury_angle")
+    if first.column.role == "suction":
+        part.options.refuse("the suctions need no conversion", "water_tension", "water_angle")
     weights = _weights(part, water) if "weight" in part.columns else np.ones_like(water)
     lines = np.array(part.lines)
     branches = np.full(len(lines), "", dtype=object)
@@ -96,7 +104,27 @@ def read(part: Table) -> Points:
     for block in part.marked:
         if block.role in ("drying", "wetting"):
             branches[(block.lines[0] <= lines) & (lines <= block.lines[1])] = block.role
-    return Points(part, suction, water, weights, lines, branches, unit, quantity, part.notes)
+    volumes = _volumes(part, suction)
+    return Points(
+        part, suction, water, weights, lines, branches, volumes, unit, quantity, part.notes
+    )
+
+
+def _volumes(part: Table, suction: Array) -> Array:
+    """The volume in each row, from the first column of void ratios or densities that varies."""
+    for kind, column in product(("void ratio", "dry density", "density"), part.panel):
+        named = column.said.role != "specific gravity" and is_a(kind, column.heading)
+        if not (named or column.role == kind or column.said.role == kind):
+            continue
+        read = numbers.magnitudes(column.cells(part.rows))
+        known = read > 0
+        if len(set(read[known])) < 2:
+            continue
+        # A density that includes the water falls as the soil dries, even if its volume stays.
+        if kind != "density" or trend(suction[known], read[known]) > 0:
+            read[~known] = np.nan
+            return 1 + read if kind == "void ratio" else 1 / read
+    return np.full(len(suction), np.nan)
 
 
 def _not_intruded(read: Numbers) -> tuple[Array, str]:
@@ -150,7 +178,7 @@ def _weights(part: Table, water: Array) -> Array:
     varied = len(set(weights)) > max(3, len(set(water)) / 2) and np.ptp(water)
     if varied and np.corrcoef(weights, water)[0, 1] > 0.99:
         part.notes.append(
-            f"{column.name} follows the water, so it was taken for a mass and passed over"
+            f"{column.name} follows the water, so it is assumed to be a mass, and was passed over"
         )
         return np.ones_like(water)
     if np.ptp(weights):
@@ -163,8 +191,7 @@ def _by_void_ratio(part: Table, water: Array) -> tuple[Array, str]:
     options = part.options
     gravity: Array | float | None = options.specific_gravity
     if "void ratio" not in part.columns:
-        if gravity:
-            raise InputError("--specific-gravity needs a column headed 'void ratio' or 'e'")
+        options.refuse("w Gs / e needs a column headed 'void ratio' or 'e'", "specific_gravity")
         part.notes.append(_BY_MASS)
         return water, "gravimetric"
     if gravity is None and options.quantity is None and options.saturated_water_content is None:
@@ -200,12 +227,7 @@ def _stated_gravity(part: Table) -> Array | float | None:
     if "specific gravity" in part.columns:
         found = _filled(_companion(part, "specific gravity").values)
         return found if ((found >= 1) & (found <= 6)).all() else None
-    above = part.above[-50:]
-    for block in {part.breaks.of(row.line) for row in part.rows}:
-        above += part.breaks.leads[block]
-    stated = set()
-    for row in above:
-        for name, value in re.findall(r"([^\d=:;]+)[=:; ]*(\d[.,]\d+)", " ".join(row.cells)):
-            if role_of(name.strip(" ,").split(",")[-1]) == "specific gravity":
-                stated.add(float(value.replace(",", ".")))
-    return stated.pop() if len(stated) == 1 else None
+    blocks = set(map(part.breaks.of, part.lines))
+    leads = [row for block in blocks for row in part.breaks.leads[block]]
+    values = stated([*part.above[-50:], *leads], "specific gravity")
+    return values.pop() if len(values) == 1 else None

@@ -38,10 +38,10 @@ def read(
     decimal: str | None = None,
     layout: FilePath | dict[str, Any] | None = None,
     mercury: bool | None = None,
-    mercury_tension: float = Options.mercury_tension,
-    mercury_angle: float = Options.mercury_angle,
-    water_tension: float = Options.water_tension,
-    water_angle: float = Options.water_angle,
+    mercury_tension: float | None = None,
+    mercury_angle: float | None = None,
+    water_tension: float | None = None,
+    water_angle: float | None = None,
 ) -> Sample:
     """Read one retention curve from a text or AGS4 file, or from an xlsx, xls or ods workbook.
 
@@ -60,7 +60,8 @@ def read(
     ``layout`` gives each column its role. It is a file that ``pcsr inspect --save-layout`` wrote,
     or a dict with the same keys. ``mercury`` says whether the curve is one of mercury intrusion.
     That, or a curve against pore size, is converted with the surface tensions in N/m and the
-    contact angles in degrees of mercury and of water.
+    contact angles in degrees of mercury and of water. Mercury's are by default those that the file
+    states, or else 0.485 and 140; water's are 0.0728 and 0.
     """
     given = dict(locals())
     del given["path"]
@@ -77,8 +78,7 @@ def read_found(path: Path, options: Options) -> tuple[Sample, Curve]:
             return paired(drying, wetting, found, other), found
     with concerning(where):
         grid, *others = grids(path, options)
-        if options.sheet is not None and grid.separator:
-            raise InputError("a text file has no sheets; leave out --sheet")
+        options.check_sheets([grid.sheet])
         if others:
             raise InputError(
                 f"{len(others) + 1} sheets hold data ({listed(g.sheet for g in (grid, *others))}); "

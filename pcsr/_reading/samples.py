@@ -5,8 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from pcsr._errors import InputError
-from pcsr._reading import conductivities, points
-from pcsr._reading.checks import SEVERAL_CURVES, check, check_count, doubts, replicates
+from pcsr._reading import checks, conductivities, points
 from pcsr._reading.curves import Curve
 from pcsr._reading.keys import full_name
 from pcsr._reading.messages import Omission
@@ -28,12 +27,12 @@ def sample_of(curve: Curve, name: str, alone: bool = True) -> Sample:
     """The points, checked. ``alone`` says that the file has no other sample."""
     found = points.joined(curve.parts)
     table = found.table
-    notes = [*found.notes, *curve.notes]
+    notes = [*found.notes, *curve.notes, *checks.shrinkage(found.suction, found.volumes)]
     if curve.others:
         notes.append(_on_branches(curve))
     elif curve.branch == "wetting":
         notes.append("this is a wetting curve")
-    check_count(len(found.lines), notes + table.grid.notes)
+    checks.check_count(len(found.lines), notes + table.grid.notes)
     try:
         flow = conductivities.gathered(curve.conductivities, found.unit, found.quantity, notes)
     except InputError as error:
@@ -51,10 +50,10 @@ def sample_of(curve: Curve, name: str, alone: bool = True) -> Sample:
         conductivity=flow,
         _origin=Origin(curve.name, tuple(bare(key.heading) for key in table.keys), alone),
     )
-    check(sample)
+    checks.check(sample)
     if not table.options.pooled:
-        warnings = doubts(sample)
-        notes += warnings if warnings or curve.notes else replicates(sample)
+        warnings = checks.doubts(sample)
+        notes += warnings if warnings or curve.notes else checks.replicates(sample)
     return replace(sample, notes=tuple(dict.fromkeys(map(str, notes + table.grid.notes))))
 
 
@@ -70,7 +69,7 @@ def paired(drying: Sample, wetting: Sample, first: Curve, second: Curve) -> Samp
     """The drying sample with its wetting one, and without their notes on each other."""
     if first.branch != "drying" or second.branch != "wetting":
         raise InputError("found only one branch, so --branch both cannot be used")
-    settled = {SEVERAL_CURVES, _on_branches(first), _on_branches(second)}
+    settled = {checks.SEVERAL_CURVES, _on_branches(first), _on_branches(second)}
     notes = [note for note in drying.notes if note not in settled]
     others = tuple(note for note in wetting.notes if note not in {*settled, *notes})
     notes.append(f"Read {len(drying.water)} drying points and {len(wetting.water)} wetting points.")

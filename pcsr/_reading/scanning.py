@@ -110,6 +110,8 @@ def find_tables(grid: Grid, options: Options, start: int | None = None) -> list[
     if start > MAX_PREAMBLE:
         raise InputError(_TOO_FAR)
     header = top[start] if start >= 0 and (known or _fits_as_header(top, start)) else None
+    if header and not known and _is_short_title(header, grid, options):
+        header = None
     above = rows[:start] if header else rows[: start + 1]
     breaks = Breaks()
     tables = [Table(grid, options, header, header.cells if header else [], [], above, breaks)]
@@ -233,7 +235,9 @@ def _named_header(rows: list[Row], options: Options) -> int | None:
             and (role_of(cell) in ("suction", "water") or key(cell) in asked)
         ]
         wanted = is_header(row) or any(key(row.cell(column)) in asked for column in named)
-        if len(named) < 2 or not wanted or (found == index - 1 and _is_unit_row_only(row)):
+        if len(named) < 2 or not wanted:
+            continue
+        if _is_unit_row_only(row) and (found == index - 1 or _names_above(rows, index, named)):
             continue
         above = rows[max(index - 3, 0) : index]
         below = rows[index + 1 :]
@@ -243,6 +247,14 @@ def _named_header(rows: list[Row], options: Options) -> int | None:
             found = index
             columns = named
     return None
+
+
+def _names_above(rows: list[Row], index: int, columns: list[int]) -> bool:
+    """Whether these columns' units stand under headings, and not under the names of samples."""
+    if not (index and all(is_unit(rows[index].cell(column)) for column in columns)):
+        return False
+    known = _roles(map(rows[index - 1].cell, columns)) & _QUANTITIES
+    return (len(columns) == 2 or bool(known)) and _fits_as_header(rows, index - 1)
 
 
 def _is_unit_row_only(row: Row) -> bool:
@@ -288,6 +300,13 @@ def _fits_as_header(rows: list[Row], index: int) -> bool:
         for column, cell in enumerate(data.cells)
         if column and numbers.is_number(cell)
     )
+
+
+def _is_short_title(row: Row, grid: Grid, options: Options) -> bool:
+    """Two words such as "Clay loam" line up with two columns, if spaces part the cells."""
+    named = options.suction_column or options.water_column or any(map(is_unit, row.cells))
+    mute = all(h.role in ("", "sample", "key") and not h.unit for h in map(understand, row.cells))
+    return grid.separator == " " and len(row.cells) == 2 and mute and not named
 
 
 def key(heading: str) -> str:

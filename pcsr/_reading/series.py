@@ -17,7 +17,7 @@ def series_of(table: Table) -> list[Table]:
     common = {c.role: c for c in table.record if c.role in (*UNITS_BESIDE, "branch")}
     found: list[Table] = []
     label = ""
-    for panel in panels(table.record, lambda column: column.slot):
+    for panel in panels(table, table.record, lambda column: column.slot):
         waters = [column for column in panel if column.slot == "water"]
         others = [
             column for column in panel if column.slot in ("suction", "conductivity", *COMPANIONS)
@@ -34,7 +34,7 @@ def series_of(table: Table) -> list[Table]:
                 )
             if measures:
                 label = measures[0].sample or (measures[0].heading if waters[1:] else label)
-                found.append(replace(table, columns=own, label=label))
+                found.append(replace(table, columns=own, panel=panel, label=label))
     shared = sum(one.is_retention for one in found) > 1
     for one in found:
         one.shared = shared

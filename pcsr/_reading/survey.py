@@ -9,8 +9,8 @@ from pcsr._errors import InputError
 from pcsr._reading import columns, keys, numbers, scanning, wide
 from pcsr._reading.grid import Grid
 from pcsr._reading.headings import Heading, is_a
-from pcsr._reading.layout import UNUSED, Column
-from pcsr._reading.messages import Omission, skipped
+from pcsr._reading.layout import UNUSED, Block, Column
+from pcsr._reading.messages import Omission, line_span, skipped
 from pcsr._reading.options import Options
 from pcsr._reading.series import series_of
 from pcsr._reading.table import Table
@@ -53,6 +53,7 @@ def _list_columns(table: Table) -> None:
 
 def _propose(table: Table) -> None:
     named = _ask_keys(table)
+    export = _export(table)
     if wide.assign(table):
         return
     given = {"suction": table.options.suction_column, "water": table.options.water_column}
@@ -60,10 +61,12 @@ def _propose(table: Table) -> None:
         if name is not None:
             _take(columns.asked(table, name), role)
     settled = {column.role for column in table.record} | {"sample" if named else ""}
-    for column, role in _export(table).items():
-        named = True
-        if role not in settled and not column.role:
-            column.take(role, f"by the rules of {table.grid.export}")
+    headed = {scanning.bare(column.heading): column for column in table.record}
+    for heading, role in export.get("columns", {}).items():
+        if role not in settled and not headed[heading].role:
+            headed[heading].take(role, f"by the rules of {table.grid.export}")
+    further = [headed[heading] for heading in export.get("keys", ()) if heading in headed]
+    keys.tell_apart(table, table.rows, [] if named else further)
     if table.grid.flows and len(table.record) == 2:
         first, second = table.record
         if first.said.role in ("", "suction") and second.said.role in ("", "derived"):
@@ -94,13 +97,13 @@ def _ask_keys(table: Table) -> bool:
     return True
 
 
-def _export(table: Table) -> dict[Column, str]:
-    """The roles of its columns, if it has all of those of a known export."""
-    headed = {scanning.bare(column.heading): column for column in table.record}
+def _export(table: Table) -> dict[str, Any]:
+    """The vocabulary's entry for the known export whose columns it has, if any."""
+    headings = set(map(scanning.bare, table.headings))
     for name, export in TABLE["exports"].items():
-        if "columns" in export and headed.keys() >= export["columns"].keys():
+        if "columns" in export and headings >= export["columns"].keys():
             table.grid.export = name
-            return {headed[heading]: role for heading, role in export["columns"].items()}
+            return export
     return {}
 
 
@@ -131,9 +134,28 @@ def _follow(table: Table) -> None:
             table.asked_keys.append(column)
     if plan.sheet in ("", table.grid.sheet):
         table.marked = [block for block in plan.blocks if block.role != "points" or block.sample]
+        for block in table.marked:
+            _check_block(table, block)
         unused = {line for line in table.lines if table.mark(line).role == UNUSED}
         table.rows = [row for row in table.rows if row.line not in unused]
         table.notes += skipped(sorted(unused), "the layout leaves it out")
+
+
+def _check_block(table: Table, block: Block) -> None:
+    """A block must be whole runs of the file's numbers, or lie within one from end to end."""
+    first, last = block.lines
+    rows = (row for row in table.grid.rows if not row.comment and numbers.count(row.cells))
+    lines = [row.line for row in rows if row.line >= min(table.breaks.starts, default=0)]
+    own = [line for line in lines if first <= line <= last]
+    runs = set(map(table.breaks.of, own))
+    whole = own and len(own) == sum(table.breaks.of(line) in runs for line in lines)
+    within = len(runs) == 1 and (own[0], own[-1]) == (first, min(last, lines[-1]))
+    if not (whole or within or (block.role == UNUSED and not own)):
+        above = first < (table.line or 0)
+        fault = "starts above its headings" if above else "does not start and end as the points do"
+        raise InputError(
+            f"the layout does not fit this file: its block of {line_span(first, last)} {fault}"
+        )
 
 
 def _enter_options(table: Table) -> None:

@@ -13,8 +13,7 @@ from pcsr._reading.options import Options
 
 def is_data(row: Row) -> bool:
     """Whether a row has two numbers, and is no comment."""
-    found = filter(numbers.is_number, row.cells)
-    return not row.comment and bool(next(found, "") and next(found, ""))
+    return not row.comment and numbers.has_two(row.cells)
 
 
 @dataclass
@@ -79,6 +78,8 @@ class Table:
     notes: list[str] = field(default_factory=list)
     columns: dict[str, Column] = field(default_factory=dict)
     """Those of a series, by their slots."""
+    panel: list[Column] = field(default_factory=list)
+    """All the columns that stand with those of a series."""
     label: str = ""
     """The name of a series' sample, in a table that gives each sample a column or a row."""
     shared: bool = False
@@ -103,6 +104,11 @@ class Table:
     def keys(self) -> list[Column]:
         """The columns that name the samples."""
         return self.asked_keys or self.having("sample")
+
+    def parted(self, left: Column, right: Column) -> bool:
+        """Whether an empty column lies between these two."""
+        between = self.record[left.number : right.number - 1]
+        return any(not (column.heading or any(column.cells(self.data))) for column in between)
 
     def cells(self, slot: str) -> list[str]:
         """The text in one of a series' columns."""

@@ -9,9 +9,10 @@ from statistics import mode
 from pcsr._errors import InputError
 from pcsr._reading import headings, numbers
 from pcsr._reading.encoding import decode
-from pcsr._reading.grid import Grid, Row
+from pcsr._reading.grid import Grid, Row, filled
 from pcsr._reading.limits import MAX_CELLS, MAX_LINES, SNIFFED_LINES
 from pcsr._reading.options import Options
+from pcsr._reading.vocabulary import found
 
 _COMMENT = re.compile(r"\s*(#+|//|!|[%*](?= ))")
 _WORD = re.compile(r'"([^"]*)"|([^ \t\u3000]+)')
@@ -22,6 +23,8 @@ def grid(content: bytes, options: Options) -> Grid:
     text, notes = decode(content, options.encoding)
     text = re.sub("[\ufeff\u200b\u200e\u200f\x1a]", "", text)
     text = re.sub("\r\r?\n|\r", "\n", text).rstrip("\0")
+    if kind := found(text[:5000].lower(), "JSON", "XML or HTML", "PDF", "YAML, TOML or code"):
+        raise InputError(f"this is {kind}, and not a table; save it as CSV or as a workbook")
     if "\0" in text:
         line = text.count("\n", 0, text.index("\0")) + 1
         raise InputError(
@@ -37,11 +40,14 @@ def grid(content: bytes, options: Options) -> Grid:
         separator = separator or declared[1]
     start = [line[:5000] for line in islice(filter(str.strip, lines), SNIFFED_LINES)]
     separator = separator or _separator(start)
-    cells = len(text.split(maxsplit=MAX_CELLS)) if separator == " " else text.count(separator)
+    if separator == " ":
+        cells = sum(len(line.split()) for line in lines)
+    else:
+        cells = text.count(separator) + sum(map(bool, lines))
     if cells > MAX_CELLS:
         raise InputError(f"the file has more than {MAX_CELLS:,} cells, which is the limit")
     rows = _blank_separated(lines, start) if separator == " " else _delimited(lines, separator)
-    return Grid(list(rows), separator=separator, notes=notes)
+    return Grid(filled(rows), separator=separator, notes=notes)
 
 
 def _split(line: str, separator: str) -> list[str]:
@@ -57,7 +63,7 @@ def _split(line: str, separator: str) -> list[str]:
 def _data(lines: list[str], separator: str) -> list[list[str]]:
     """The lines that this separator cuts into two numbers or more."""
     lines = [line for line in lines if separator in line or separator == " "]
-    rows = [cells for line in lines if numbers.count(cells := _split(line, separator)) >= 2]
+    rows = [cells for line in lines if numbers.has_two(cells := _split(line, separator))]
     if separator == " ":
         return [row for row in rows if all(numbers.is_number(c) for c in row if "," in c)]
     return rows
@@ -65,13 +71,13 @@ def _data(lines: list[str], separator: str) -> list[list[str]]:
 
 def _separator(lines: list[str]) -> str:
     """The comma comes last, because it also cuts decimal commas into what look like numbers."""
-    found = {separator: _data(lines, separator) for separator in "\t;| ,"}
-    most = max(map(len, found.values()))
+    split = {separator: _data(lines, separator) for separator in "\t;| ,"}
+    most = max(map(len, split.values()))
     if not most:
         return max(",;\t", key="".join(lines).count)
-    best = next(separator for separator, rows in found.items() if len(rows) > most / 2)
+    best = next(separator for separator, rows in split.items() if len(rows) > most / 2)
     if best == "\t":
-        rows = found[best]
+        rows = split[best]
         all_numbers = all(numbers.count(row) == sum(map(bool, row)) for row in rows)
         if all_numbers and len(set(map(len, rows))) > 1 and len(set(map(numbers.count, rows))) == 1:
             return " "  # Runs of tabs line the columns up.

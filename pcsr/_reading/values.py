@@ -11,6 +11,7 @@ from pcsr._reading import mercury, units
 from pcsr._reading.cells import Numbers
 from pcsr._reading.checks import HIGHEST
 from pcsr._reading.headings import as_unit
+from pcsr._reading.likeness import DECADES_OF_K
 from pcsr._reading.messages import listed, named_lines, quoted
 from pcsr._soil import KPA_PER, METRES_A_SECOND, OVEN_DRY_KPA, QUANTITIES
 from pcsr._types import Array
@@ -19,7 +20,6 @@ _SURELY_NO_FRACTION = 1.5
 _WETTEST_PEAT = 15.0
 """In grams of water for a gram of solids."""
 _HIGHEST_PF = 8.0
-_DECADES_OF_K = 1e4
 _STILL_FULL = 0.05
 """A soil within this share of the range of its water from the wettest is saturated."""
 
@@ -126,7 +126,13 @@ def _units(read: Numbers, worded: np.ndarray) -> np.ndarray:
     written[worded | ((read.values == 0) & (written != "pF"))] = ""
     stated = set(written) - {""}
     column = read.column
-    if read.part.options.unit and len(stated) < 2:
+    if stated - {column.unit} and read.part.options.unit:
+        read.note(f"read {column.name} as {column.unit}, as asked, and not as {min(stated)}")
+    if len(stated) > 1:
+        read.part.options.refuse(
+            f"the suctions state their units, {listed(sorted(stated))}", "unit"
+        )
+    if read.part.options.unit:
         return np.full(len(written), column.unit, dtype=object)
     for line, name in zip(read.part.lines, written, strict=True):
         if name and name not in units.NAMES:
@@ -161,6 +167,12 @@ def water(read: Numbers) -> tuple[Array, str]:
         raise InputError(f"{column.name} needs one measure of water, not {listed(sorted(stated))}")
     said = options.quantity or next(iter(stated), column.quantity)
     quantity = said or ("gravimetric" if "void ratio" in read.part.columns else "volumetric")
+    unheaded = not (column.said.role or said or options.water_column or options.percent)
+    if unheaded and read.values.max() > DECADES_OF_K * read.values[read.values > 0].min(initial=1):
+        raise InputError(
+            f"{column.name} spans many powers of ten, so it looks like a conductivity; if it is "
+            "the water, give --quantity"
+        )
     wholes = np.array([units.WHOLES.get(h.whole, 0.0) for h in beside])
     unmarked = read.values[wholes == 0]
     whole = units.WHOLES.get(column.unit, 100.0)
@@ -180,8 +192,6 @@ def water(read: Numbers) -> tuple[Array, str]:
         values > HIGHEST[quantity],
         f"is more than a soil can hold ({quantity}); check it, or give --percent or --quantity",
     )
-    if not column.said.role and values.max() > _DECADES_OF_K * values[values > 0].min(initial=1):
-        read.note(f"{column.name} spans many powers of ten, as a conductivity does; check it")
     return values, quantity
 
 
@@ -197,26 +207,21 @@ def _whole(read: Numbers, values: Array, quantity: str) -> float:
             raise InputError(
                 f"{column.name} says percent, but its values reach only {top:g}; {ask}"
             )
-        read.note(f"read {column.name} as fractions, since its values reach only {top:g}")
+        read.note(f"assumed that {column.name} is in fractions, as it reaches only {top:g}")
         return 1.0
     if stated:
         return stated
     if top <= _SURELY_NO_FRACTION:
         if highest > _WETTEST_PEAT:
-            read.note(f"read {column.name} as fractions, unlike other samples in it; {ask}")
+            read.note(f"assumed that {column.name} is in fractions, unlike other samples; {ask}")
         return 1.0
     if quantity == "gravimetric" and highest <= _WETTEST_PEAT:
         raise InputError(f"{column.name} reaches {top:g}, as a fraction or in percent; {ask}")
-    if not column.said.role and top > _DECADES_OF_K * values[values > 0].min():
-        raise InputError(
-            f"{column.name} spans many powers of ten, so it looks like a conductivity; name the "
-            "water with --water-column or, if this is it, give --percent"
-        )
     if np.mean(values > _SURELY_NO_FRACTION) < 1 / 3:
         read.refuse(
             read.values > _SURELY_NO_FRACTION, f"stands among fractions; check it, or {ask}"
         )
-    read.note(f"read {column.name} as percent, since its values reach {top:g}")
+    read.note(f"read {column.name} as percent, which is assumed since its values reach {top:g}")
     return 100.0
 
 

@@ -13,19 +13,20 @@ from pcsr._errors import InputError
 from pcsr._reading import numbers, units
 from pcsr._reading.grid import Grid, Row
 from pcsr._reading.headings import NAMING, is_a, is_label, role_of, understand
-from pcsr._reading.keys import full_name
+from pcsr._reading.keys import full_name, tell_apart
 from pcsr._reading.layout import Column
 from pcsr._reading.likeness import falls_like_water
 from pcsr._reading.limits import MAX_PREAMBLE, MIN_SUCTIONS
 from pcsr._reading.messages import listed, quoted, skipped
 from pcsr._reading.scanning import is_header, key
 from pcsr._reading.table import Breaks, Table, is_data
-from pcsr._reading.vocabulary import pattern, plain, words
+from pcsr._reading.vocabulary import TABLE, pattern, plain, words
 
-_NUMBER = re.compile(r"-?(\d+(?: \d{3}(?!\d))*(?:[.,_p]\d+)?(?:[/⁄]\d+)?|(?<!\w)[.,]\d+)[ _-]?")
+_NUMBER = re.compile(r"-?(\d+(?: \d{3}(?!\d))*(?:[.,_p]\d+)?(?:[/⁄]\d+)?|(?<![\w.])[.,]\d+)[ _-]?")
 _WATER_UNIT = re.compile(r"(?i)[(\[][^()\[\]]*(?:%|/ ?(?:100)? ?[^\W\d]|[a-z]-[13])[^()\[\]]*[)\]]")
 _LARGE = ("bar", "atm", "MPa", "pF", "m")
 """Units in which suctions below 1 are common."""
+_CONTENTS = {"gravimetric", "volumetric"}
 _CUSTOMARY = ("1/3", "1/10")  # of a bar
 
 
@@ -68,8 +69,9 @@ def assign(table: Table) -> bool:
         return False
     stem = _chosen(list(curves), table.options.water_column)
     curve = curves[stem]
-    zeros = [column for column in table.record if is_a("saturated point", column.heading)]
-    near = [stem, *(point.stem for point in curve.values() if not is_a("named point", point.stem))]
+    zeros = [column for column in table.record if _is_saturated(column.heading, stem)]
+    near = [TABLE["exports"].get(table.grid.export, {}).get("water", stem)]
+    near += [point.stem for point in curve.values() if not is_a("named point", point.stem)]
     near += [c.heading for c in table.record if c.number - 1 not in curve and c not in zeros]
     near += [cell for row in table.above[:-3:-1] for cell in row.cells if is_label(cell)]
     by_role = {role_of(cell): cell for cell in reversed(near)}  # The first of each.
@@ -91,13 +93,23 @@ def assign(table: Table) -> bool:
     return True
 
 
+def _is_saturated(heading: str, stem: str) -> bool:
+    """Whether a heading such as "theta_s" or "vwc_sat" is the curve's point at zero suction."""
+    own, common = (words(_WATER_UNIT.sub("", text)) for text in (heading, stem))
+    if {understand(own.partition(" ")[0]).quantity, understand(stem).quantity} == _CONTENTS:
+        return False
+    rests = own, own.removeprefix(common), own.removesuffix(common)
+    return any(is_a("saturated point", rest) for rest in rests)
+
+
 def _point(heading: str) -> _Point | None:
     """The first number in a heading that has a unit, or else its first number."""
     if numbers.is_number(heading) and heading[-1].isdigit():
         return _Point(heading, "", "")
     heading = plain(heading)
     text = _WATER_UNIT.sub("", heading).strip()
-    text = re.sub(r"(?i)(?<!\d)1[- ](?=\d\d?[ _-]?(?:bar|atm))", "1_", text)
+    for spelling, meaning in TABLE["spelled"].items():
+        text = re.sub(spelling, meaning, text, flags=re.IGNORECASE)
     found = []
     for match in _NUMBER.finditer(text if len(text) < 100 else ""):
         before = text[: match.start()]
@@ -211,12 +223,8 @@ def _find_keys(table: Table) -> None:
         for column in table.free
         if not column.count(rows[:1]) or column.number == 1 or column.said.role in NAMING
     ]
-    count = 0
-    for column in sorted(names, key=lambda c: (c.said.role != "sample", c.said.role not in NAMING)):
-        more = len({tuple(own.cell(row) for own in [*table.keys, column]) for row in rows})
-        if more > count:
-            column.take("sample", "it tells the rows apart")
-            count = more
+    names.sort(key=lambda column: (column.said.role != "sample", column.said.role not in NAMING))
+    tell_apart(table, rows, names)
 
 
 def _samples(table: Table, notes: list[str]) -> list[Row]:
@@ -265,7 +273,7 @@ def series(table: Table) -> Iterator[Table]:
     span = f"{points[0].heading} ... {points[-1].heading}"
     mixed = len({column.unit for column in points}) > 1
     columns = {
-        "suction": Column(1, "suction", role, logarithm=first.logarithm),
+        "suction": Column(1, "suction", role, table.options.unit or "", logarithm=first.logarithm),
         "water": Column(2, span, first.role, "" if mixed else first.unit, first.quantity),
         "water unit": Column(3),
     }
@@ -274,7 +282,9 @@ def series(table: Table) -> Iterator[Table]:
     suctions = [c.at if "," in c.at else as_written(c.at) for c in points]
     wholes = [column.unit if mixed else "" for column in points]
     notes = [*table.notes, "each row is a sample, and its suctions are in the headings"]
-    notes += (f"read {c.name} as {c.at}" for c in points if re.search(r"\d[-_ ]\d", c.heading))
+    for column in points:
+        if re.search(r"\d[-_ .]\d", column.heading) and column.at.split()[0] not in column.heading:
+            notes.append(f"read {column.name} as {column.at}, which is assumed")
     rows = _samples(table, notes)
     for number, row in enumerate(rows, 1):
         label = full_name(*(column.cell(row) for column in table.keys))

@@ -13,7 +13,7 @@ from decimal import Decimal
 from typing import Any, NamedTuple
 
 from pcsr._errors import InputError
-from pcsr._reading.grid import Grid, Row
+from pcsr._reading.grid import Grid, Row, filled
 from pcsr._reading.limits import MAX_BYTES, MAX_CELLS, MAX_LINES
 from pcsr._reading.messages import listed, quoted
 from pcsr._reading.numbers import Stored
@@ -39,9 +39,7 @@ def grids(content: bytes, sheet: str | None) -> list[Grid]:
             warnings.simplefilter("ignore")  # They concern styles and extensions, not values.
             sheets = _by_openpyxl(content) if _is_xlsx(content) else _by_calamine(content)
             chosen = _chosen(sheets, sheet)
-            return list(
-                _grids(chosen, [f"sheet {quoted(s.name)}" for s in sheets if s not in chosen])
-            )
+            return _grids(chosen, [f"sheet {quoted(s.name)}" for s in sheets if s not in chosen])
     except (InputError, KeyboardInterrupt):
         raise
     except BaseException as error:  # Damage can fail anywhere, and a Rust panic is no Exception.
@@ -120,14 +118,17 @@ def _chosen(sheets: list[_Sheet], name: str | None) -> list[_Sheet]:
     raise InputError(f"no sheet {quoted(name)}; there are {listed(s.name for s in sheets)}")
 
 
-def _grids(sheets: list[_Sheet], unused: list[str]) -> Iterator[Grid]:
+def _grids(sheets: list[_Sheet], unused: list[str]) -> list[Grid]:
     cell_count = 0
-    for sheet in sheets:
-        rows = []
+
+    def rows(sheet: _Sheet) -> Iterator[Row]:
+        nonlocal cell_count
         for line, cells in enumerate(sheet.rows, 1):
-            _check_size(line, cell_count := cell_count + len(cells))
-            rows.append(Row(line, cells))
-        yield Grid(rows, sheet=sheet.name, export=_export_of(sheet), unused=unused)
+            cell_count += len(cells)
+            _check_size(line, cell_count)
+            yield Row(line, cells)
+
+    return [Grid(filled(rows(s)), s.name, export=_export_of(s), unused=unused) for s in sheets]
 
 
 def _check_size(lines: int, cells: int) -> None:

@@ -11,7 +11,9 @@ from .datasets import (
 )
 from .peters import pdi as pdi
 from .sample import (
+    ASSUMED as ASSUMED,
     QUANTITIES as QUANTITIES,
+    SHRINKS as SHRINKS,
     Conductivities as Conductivities,
     Origin as Origin,
     Sample as Sample,

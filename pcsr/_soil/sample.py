@@ -20,6 +20,10 @@ QUANTITIES = {
     "volumetric": "Volumetric water content",
     "gravimetric": "Gravimetric water content",
 }
+SHRINKS = "The soil shrinks"
+"""The start of the note on a sample whose volume changes along its curve."""
+ASSUMED = "assumed"
+"""The word that marks a note on a guess that changes a sample's numbers."""
 
 
 @dataclass(frozen=True, eq=False)

@@ -180,4 +180,5 @@ def test_the_commands(tmp_path, monkeypatch, capsys):
     assert (summary.conductivity_unit, summary.conductivity_points) == ("m/s", 14)
     assert summary.k_s_lower <= summary.k_s <= summary.k_s_upper
     assert pcsr.fit("both.csv", conductivity=False, iterations=3).conductivity is None
-    assert "were not read" in fit_with("water.csv").notes[-1]
+    with pytest.raises(InputError, match=r"water\.csv: found no hydraulic conductivity"):
+        fit_with("water.csv")

@@ -48,7 +48,8 @@ def test_the_printed_lines_compute_the_curve(mapping, suction):
 def test_the_summary_says_what_was_found():
     text = flat(made_up_fit())
     for expected in (
-        "19 nodes (operators, constants and variables) and 2 modes, fitted to 20 points",
+        "19 nodes (operators, constants and variables) and 2 modes (counted at 100 points), fitted",
+        "fitted to 20 points",
         "proved has exactly 2 modes",
         "- chose two modes",
         "Symbolic regression 7 0.00200",
@@ -60,6 +61,24 @@ def test_the_summary_says_what_was_found():
         "leaves out",
     ):
         assert expected in text
+
+
+def test_modes_that_were_counted_at_the_collocation_points_say_so():
+    fit = made_up_fit(modes=1)
+    assert "1 mode (counted at 100 points)" in repr(fit)
+    assert "1 mode (counted at 100 points)" in page(fit, b"")
+    assert "Modes, counted at 100 points" in page(fit, b"")
+    proved = made_up_fit(settings={"variant": "certified", "search": "parts"})
+    assert "counted at" not in flat(proved) + page(proved, b"")
+
+
+def test_what_was_assumed_is_said_first_and_once():
+    guess = "assumed that column 2 is the water"
+    fit = made_up_fit(notes=("chose two modes", guess))
+    for text in (flat(fit), page(fit, b"")):
+        assert text.count(guess) == 1
+        assert text.index(guess) < text.index("an equation of") < text.index("chose two modes")
+    assert str(made_up_fit()).startswith("made up: an equation")
 
 
 def test_the_key_quantities_follow_the_unit_and_the_measure():

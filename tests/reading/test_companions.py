@@ -61,8 +61,8 @@ def test_two_columns_name_the_samples_in_either_order(save):
 
 def test_another_soils_file_is_never_used(save):
     sample = pcsr.read(COLUMNS / "two_soils.csv", sample="1")
-    fit = pcsr.fit(sample, conductivity=save(f"id,{FLOW}" + rows("2,{h},{k}")), iterations=2)
-    assert (fit.conductivity, "for '2', and not for '1'" in fit.notes[-1]) == (None, True)
+    with pytest.raises(InputError, match="for '2', and not for '1'"):
+        pcsr.fit(sample, conductivity=save(f"id,{FLOW}" + rows("2,{h},{k}")))
     with pytest.raises(InputError, match="for '2', and not for '1'"):
         pcsr.fit(sample, wetting=save(f"id,{HEAD}" + rows("2,{h},{w}", 0.9)))
     with pytest.raises(InputError, match="no column of sample names"):

@@ -40,6 +40,7 @@ SUFFIXES = (
     ".xls",
     ".ods",
 )
+_ONE_BRANCH = "This sample has only one branch, which was fitted alone."
 
 
 @dataclass(frozen=True)
@@ -52,6 +53,8 @@ class Item:
     name: str
     sample: Sample | None = None
     error: str = ""
+    aliases: tuple[str, ...] = ()
+    """Other names by which ``--sample`` knows it."""
 
     @property
     def key(self) -> str:
@@ -75,7 +78,8 @@ class Item:
     @property
     def pools(self) -> set[str]:
         """The labels under which this sample may be pooled with others: its own, and its parts."""
-        return {self.label, self.label.rpartition("/")[0], *self.label.split("/")}
+        parts = self.label.split("/")
+        return {*parts, *("/".join(parts[:count]) for count in range(len(parts) + 1))}
 
     @property
     def data(self) -> dict[str, str | None]:
@@ -113,10 +117,17 @@ def collect(
     items = [item for path in paths for item in _in_file(path, options)]
     if not folder and len(items) == 1 and items[0].error:
         raise InputError(f"{file_text(str(source))}: {items[0].error}")
+    if sheets := [item.sheet for item in items if item.sample]:
+        options.check_sheets(sheets)
     if options.sample is not None:
-        items = [item for item in items if options.sample in (item.name, *item.pools)]
+        items = [
+            item for item in items if options.sample in (item.name, *item.aliases, *item.pools)
+        ]
         if not items:
             raise InputError(f"{source} has no sample {options.sample!r}")
+    samples = [item.sample for item in items if item.sample]
+    if options.branch == "both" and samples and not any(sample.wetting for sample in samples):
+        raise InputError("no sample has two branches, so --branch both cannot be used")
     if conductivity:
         items = _joined(items, Companion(conductivity, options, flows=True))
     if wetting:
@@ -125,21 +136,38 @@ def collect(
 
 
 def _joined(items: list[Item], file: Companion) -> list[Item]:
-    """A sample that the file lacks is fitted without it. A file that suits none is refused."""
+    """Each item with its part of the file. A file that suits no sample is refused.
+
+    A sample that the file lacks is fitted without it, and one whose rows cannot be read fails.
+    """
+    alone = len(items) == 1
     joined = []
     faults = []
     for item in items:
         sample = item.sample
-        if sample and not item.label.endswith("/wetting"):
-            try:
-                sample = file.added_to(sample, alone=len(items) == 1)
-            except InputError as error:
-                faults.append(error)
-                sample = replace(sample, notes=(*sample.notes, f"Not used: {error}."))
-        joined.append(replace(item, sample=sample))
-    if faults and len(faults) == sum(item.sample is not None for item in items):
+        if sample is None or item.label.endswith("/wetting"):
+            joined.append(item)
+            continue
+        try:
+            joined.append(replace(item, sample=file.added_to(sample, alone)))
+        except InputError as error:
+            faults.append(error)
+            if _has_rows(file, sample, alone):
+                joined.append(replace(item, sample=None, error=str(error)))
+            else:
+                noted = replace(sample, notes=(*sample.notes, f"Not used: {error}."))
+                joined.append(replace(item, sample=noted))
+    wanted = [item for item in items if item.sample and not item.label.endswith("/wetting")]
+    if faults and len(faults) == len(wanted):
         raise faults[0]
     return joined
+
+
+def _has_rows(file: Companion, sample: Sample, alone: bool) -> bool:
+    try:
+        return bool(file.matched(sample, alone))
+    except InputError:
+        return False
 
 
 def _is_data_file(path: Path) -> bool:
@@ -173,6 +201,7 @@ def _failed(whole: Item, label: str, error: InputError) -> Item:
 def _in_entry(entry: Entry, whole: Item, options: Options, alone: bool) -> Iterator[Item]:
     """An item for each curve. A branch that is too short for a fit is only noted in the others."""
     asked = options.branch
+    whole = replace(whole, aliases=entry.names)
     try:
         samples = entry.samples(apart=options.sample != entry.label)
     except InputError as error:
@@ -194,6 +223,8 @@ def _in_entry(entry: Entry, whole: Item, options: Options, alone: bool) -> Itera
                     sample = sample_of(found, name, alone)
                     if asked == "both" and wetting:
                         sample = paired(sample, sample_of(wetting[0], name), found, wetting[0])
+                    elif asked == "both":
+                        sample = replace(sample, notes=(*sample.notes, _ONE_BRANCH))
                     yield replace(item, sample=sample)
                 except InputError as error:
                     yield replace(item, error=str(error))
