@@ -8,8 +8,7 @@ from pcsr._errors import InputError
 from pcsr._reading.likeness import trend
 from pcsr._reading.limits import MAX_POINTS, MIN_POINTS, MIN_SUCTIONS
 from pcsr._reading.messages import Omission
-from pcsr._soil import SHRINKS, Sample
-from pcsr._types import Array
+from pcsr._soil import Sample
 
 HIGHEST = {"saturation": 1.1, "volumetric": 1.0, "gravimetric": 100.0}
 """Measured degrees of saturation do overshoot 1 a little."""
@@ -18,7 +17,6 @@ SEVERAL_CURVES = (
     "Warning: the points look like more than one curve, since many lie well above wetter ones. If "
     "they are, name the samples with --sample-column, or choose a --branch."
 )
-_RIGID = 0.02  # A soil whose volume changes by less than this share keeps it.
 _SUCTION_RANGE = (1e-15, 1e15)
 
 
@@ -84,21 +82,6 @@ def doubts(sample: Sample) -> list[str]:
     if min(np.sum(water - lowest > far), np.sum(highest - water > far)) >= max(2, len(water) / 10):
         return [SEVERAL_CURVES]
     return []
-
-
-def shrinkage(suction: Array, volume: Array) -> list[str]:
-    """A note if the soil's volume changes with suction, by more than its specimens scatter."""
-    known = np.isfinite(volume)
-    if not known.any():
-        return []
-    level = np.unique(suction[known], return_inverse=True)[1]
-    means = np.bincount(level, volume[known]) / np.bincount(level)
-    means = means / means[0] if means[0] > means[-1] else means[::-1] / means[-1]
-    change = 1 - means[-1]
-    scatter = np.max(means - np.minimum.accumulate(means))
-    if change <= max(_RIGID, 2 * scatter):
-        return []
-    return [f"{SHRINKS} or swells: its volume changes by {change:.0%} between the measured points."]
 
 
 def replicates(sample: Sample) -> list[str]:

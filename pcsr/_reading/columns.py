@@ -10,6 +10,7 @@ from pcsr._errors import InputError
 from pcsr._reading import mercury, numbers, units
 from pcsr._reading.grid import Row
 from pcsr._reading.headings import (
+    LENGTHS,
     MEASURES,
     PORES,
     as_unit,
@@ -217,7 +218,7 @@ def _alike(column: Column, chosen: Column) -> bool:
 
 def _samples(table: Table, panel: list[Column]) -> list[Column]:
     """Columns headed by the names of samples. Most must fall with suction as water does."""
-    unknown = _having("", _headed("", panel))
+    unknown = [c for c in _having("", _headed("", panel)) if _may_be(table, "water", c)]
     x = numbers.magnitudes(_having("suction", panel)[0].cells(table.data))
     falls = [falls_like_water(x, numbers.magnitudes(c.cells(table.data))) for c in unknown]
     return unknown if sum(falls) >= max(2, 2 * len(unknown) / 3) else []
@@ -227,13 +228,6 @@ def _by_position(
     table: Table, missing: list[str], unknown: list[Column], rest: list[Column]
 ) -> list[Column]:
     """The ``unknown`` columns, in the order of the ``missing`` roles that they must fill."""
-    options = " and ".join(f"--{role}-column" for role in missing)
-    if len(unknown) < len(missing) and (known := [c for c in rest if c not in unknown]):
-        what = NOT_WATER.get(known[-1].said.role, "something else, by its heading")
-        raise InputError(
-            f"found no column of {' or '.join(missing)}: {known[-1].name} is {what}; "
-            f"if that is wrong, give {options}"
-        )
     if len(unknown) == len(missing) == 2:
         first, second = (numbers.magnitudes(column.cells(table.data)) for column in unknown)
         _check_two_columns(table, second)
@@ -242,27 +236,34 @@ def _by_position(
             unknown = unknown[::-1]
     if len(unknown) != len(missing) or not all(map(partial(_may_be, table), missing, unknown)):
         among = listed(filter(None, table.headings)) or f"{len(unknown)} columns of numbers"
+        others = [column for column in rest if column.said.role in NOT_WATER]
+        known = [f"{column.name} is {NOT_WATER[column.said.role]}; " for column in others]
+        options = " and ".join(f"--{role}-column" for role in missing)
         raise InputError(
             f"cannot tell which column is the {' and which the '.join(missing)} among {among}; "
-            f"give {options}, or a --layout"
+            f"{''.join(known[:3])}give {options}, or a --layout"
         )
     return unknown
 
 
 def _may_be(table: Table, role: str, column: Column) -> bool:
-    """Under an unknown word, a suction needs a unit of suction, and water must lack one."""
+    """Under an unknown word, water has no unit of suction, and a suction needs one."""
+    unit = column.said.unit
     if role == "water":
-        return not column.said.unit
-    has_unit = column.said.unit or table.options.unit or table.having("suction unit")
+        return not unit
+    if unit in LENGTHS:  # Much else is measured in these.
+        return bool(table.having("water"))
+    has_unit = unit or table.options.unit or table.having("suction unit")
     return bool(has_unit) or is_a("placeholder", column.heading)
 
 
 def _check_two_columns(table: Table, second: Array) -> None:
-    """Whole numbers that go up and down after a comma are the decimals of a single column."""
+    """Digits after a comma are decimals, if they go up and down or stand under one heading."""
     if table.headings or table.grid.separator != "," or table.options.separator:
         return
     decimals = all(re.fullmatch(r"-?\d+,\d+", ",".join(row.cells)) for row in table.data)
-    if decimals and np.diff(second).min(initial=0) < 0 < np.diff(second).max(initial=0):
+    headed = any(role_of(row.cell(0)) in MEASURES for row in table.above[-1:])
+    if decimals and (headed or {-1, 1} <= set(np.sign(np.diff(second)))):
         raise InputError(
             "the file has one column, of numbers with decimal commas, and a curve needs two; "
             "if the commas part two columns, give --separator ,"

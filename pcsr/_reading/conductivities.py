@@ -7,9 +7,11 @@ from itertools import chain
 import numpy as np
 
 from pcsr._errors import InputError
-from pcsr._reading import rows, values
+from pcsr._reading import rows, units, values
 from pcsr._reading.cells import numbers_in
 from pcsr._reading.curves import Curve
+from pcsr._reading.headings import as_unit
+from pcsr._reading.messages import quoted
 from pcsr._reading.table import Habits, Table
 from pcsr._soil import KPA_PER, METRES_A_SECOND, Conductivities
 from pcsr._types import Array
@@ -25,7 +27,7 @@ class Measured:
     at: Array
     scale: str | None
     values: Array
-    unit: str | None
+    units: np.ndarray
 
 
 def read(parts: Iterable[Table]) -> Iterator[Measured]:
@@ -42,7 +44,10 @@ def read(parts: Iterable[Table]) -> Iterator[Measured]:
             at, scale = values.suction(replace(first, part=replace(part, notes=[])))
         else:
             at, scale = values.water(first)
-        yield Measured(part, at, scale, *values.conductivity(second))
+        if foreign := [own for own in second.suffixes if as_unit(own).role == "foreign"]:
+            raise InputError(f"{quoted(foreign[0])} is no unit of hydraulic conductivity")
+        each = [units.speed(suffix) or second.column.unit for suffix in second.suffixes]
+        yield Measured(part, at, scale, values.antilogs(second, 60), np.array(each, dtype=object))
 
 
 def share_out(parts: list[Measured], samples: list[list[Curve]]) -> None:
@@ -60,7 +65,9 @@ def share_out(parts: list[Measured], samples: list[list[Curve]]) -> None:
         starts = list(map(Curve.first_line, owners))
         index = np.maximum(np.searchsorted(starts, found.table.lines, side="right") - 1, 0)
         for own in np.split(np.arange(len(index)), np.flatnonzero(np.diff(index)) + 1):
-            chosen = replace(found, at=found.at[own], values=found.values[own])
+            chosen = replace(
+                found, at=found.at[own], values=found.values[own], units=found.units[own]
+            )
             owners[index[own[0]]].conductivities.append(chosen)
     if sum(bool(curve.conductivities) for curve in mains) < min(len(mains), len(blocks)):
         raise InputError("it is not clear which sample each block of them belongs to")
@@ -76,28 +83,20 @@ def gathered(
         notes.append("conductivity: those against water were left out, for those against suction")
     if not (found := by_suction or found):
         return None
-    if unit and any(one.scale is None for one in found):
+    k = np.concatenate([one.values for one in found])
+    each = np.concatenate([one.units for one in found])
+    if len(set(each)) > 1:
+        if not set(each) <= METRES_A_SECOND.keys():
+            raise InputError("they need one unit, or a unit for every number")
+        k *= [METRES_A_SECOND[own] / METRES_A_SECOND[each[0]] for own in each]
+    scales = {one.scale for one in found}
+    if not by_suction:
+        if scales != {quantity}:
+            raise InputError(f"they are against another measure than the {quantity} points")
+        return Conductivities(k, water=np.concatenate([o.at for o in found]), unit=each[0] or None)
+    if any(scales) and not unit:
+        raise InputError("the retention points have no unit of suction; give --unit")
+    if unit and None in scales:
         notes.append(f"conductivity: its suctions have no unit, and are assumed to be in {unit}")
-    own = found[0].unit
-    at = []
-    k = []
-    for one in found:
-        if not by_suction and one.scale != quantity:
-            raise InputError(
-                f"they are against a {one.scale} measure, and the points are {quantity}"
-            )
-        if not (by_suction and one.scale):
-            at.append(one.at)
-        elif unit:
-            at.append(one.at * (KPA_PER[one.scale] / KPA_PER[unit]))
-        else:
-            raise InputError("the retention points have no unit of suction; give --unit")
-        if one.unit == own:
-            k.append(one.values)
-        elif one.unit in METRES_A_SECOND and own in METRES_A_SECOND:
-            k.append(one.values * (METRES_A_SECOND[one.unit] / METRES_A_SECOND[own]))
-        else:
-            raise InputError("their tables do not all give a unit")
-    if by_suction:
-        return Conductivities(np.concatenate(k), suction=np.concatenate(at), unit=own)
-    return Conductivities(np.concatenate(k), water=np.concatenate(at), unit=own)
+    at = [o.at * (KPA_PER[o.scale] / KPA_PER[unit]) if o.scale and unit else o.at for o in found]
+    return Conductivities(k, suction=np.concatenate(at), unit=each[0] or None)

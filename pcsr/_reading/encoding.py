@@ -1,6 +1,7 @@
 """From bytes to text."""
 
 import codecs
+import json
 import re
 from itertools import chain
 
@@ -8,27 +9,13 @@ from pcsr._errors import InputError
 from pcsr._reading.headings import branch_in, is_a, understand
 from pcsr._reading.vocabulary import TABLE
 
-_MARKED = {
-    codecs.BOM_UTF32_LE: "utf-32",
-    codecs.BOM_UTF32_BE: "utf-32",
-    codecs.BOM_UTF16_LE: "utf-16",
-    codecs.BOM_UTF16_BE: "utf-16",
-    codecs.BOM_UTF8: "utf-8",
-}
 _OTHER_SCRIPT = re.compile(rb"[\x80-\xff]{4}|(?:[\x81-\x9f][\x40-\xfc]){3}")
 
 
 def decode(content: bytes, encoding: str | None) -> tuple[str, list[str]]:
     """The text, and a note if its encoding is a guess."""
-    if encoding is None:
-        encoding = next((name for mark, name in _MARKED.items() if content.startswith(mark)), None)
-    if encoding is None:
-        even = content[0:2000:2]
-        odd = content[1:2000:2]
-        if odd.count(0) > len(odd) / 2 > even.count(0):
-            encoding = "utf-16-le"
-        elif even.count(0) > len(even) / 2 > odd.count(0):
-            encoding = "utf-16-be"
+    if encoding is None and (marked := json.detect_encoding(content)) != "utf-8":
+        encoding = marked
     try:
         return content.decode(encoding or "utf-8"), []
     except UnicodeError as error:

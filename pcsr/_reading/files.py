@@ -1,14 +1,13 @@
 """From a path to the grids that hold curves."""
 
-import re
 from pathlib import Path
 
-from pcsr._errors import InputError
 from pcsr._reading import ags, scanning, text, workbook
 from pcsr._reading.checks import check_count
+from pcsr._reading.entries import entries_in
 from pcsr._reading.grid import Grid
-from pcsr._reading.headings import is_a, role_of
-from pcsr._reading.limits import MAX_LINES, MAX_POINTS
+from pcsr._reading.headings import is_a
+from pcsr._reading.limits import MAX_LINES, MAX_POINTS, SNIFFED_LINES
 from pcsr._reading.messages import quoted
 from pcsr._reading.options import Options
 from pcsr._reading.source import content_of
@@ -54,20 +53,18 @@ def grids(path: Path, options: Options) -> list[Grid]:
 
 
 def _refuse_one_long_sample(content: bytes, options: Options) -> None:
-    """Far too many lines and no column of names: that shows from the top, without parsing them."""
-    if (
-        not 2 * MAX_POINTS < content.count(b"\n") <= MAX_LINES
-        or options.sample_column
-        or options.layout
-    ):
+    """Count the lines as points, unparsed, if the top and a share of the rest are one curve."""
+    if not MAX_POINTS < content.count(b"\n") <= MAX_LINES or options.sample or options.layout:
         return
+    lines = content.rstrip().splitlines()
+    share = lines[SNIFFED_LINES :: len(lines) // SNIFFED_LINES + 1]
     try:
-        table, *more = scanning.find_tables(text.grid(content[: 2**16], options), options)
-    except InputError:
+        (entry,) = entries_in(
+            text.grid(b"\n".join(lines[:SNIFFED_LINES] + share), options), options
+        )
+        ((curve,),) = entry.samples()
+    except ValueError:  # There are several curves, or a fault that the whole file will show.
         return
-    logged = set(map(role_of, table.headings)) == {"time", "suction", "water"}
-    plain = logged or all(len(row.cells) <= 2 for row in table.rows)
-    if plain and not more and len(table.breaks.starts) == 1:
-        count = len(re.findall(rb"\d[^\n]*", content))
-        if count > 2 * MAX_POINTS:
-            check_count(count)
+    read = [line for part in curve.parts for line in part.lines]
+    if share and not curve.notes and sum(line > SNIFFED_LINES for line in read) == len(share):
+        check_count(len(read) - len(share) + len(lines) - SNIFFED_LINES)

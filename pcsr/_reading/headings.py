@@ -7,15 +7,13 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from pcsr._reading import units
-from pcsr._reading.vocabulary import found, pattern, plain, words
+from pcsr._reading.vocabulary import TABLE, found, pattern, plain, respelled, words
 
 _BRACKETS = re.compile(r"[(\[{【]([^()\[\]{}]*)[)\]}】]")
-_OVER_SATURATED = r"(?i)^(θ|theta|w) ?/ ?\1[ _]?s(?:at)?\b"
-_JOINED_LOG = r"(?i)^(log_?10|log|lg|ln)(?=(?:h|s|k|p|psi|ψ|suction|head)(?![a-z]))"
 _BARE_K = r"(?:log ?(?:10)? ?)?(?:k(?![a-z]{2}).*)?"
 """What is a conductivity if it has the unit of one."""
 _SUCTIONS = ("suction", "capillary", "pressure")
-_LENGTHS = (*units.MICRONS, "inch", "ft")
+LENGTHS = (*units.MICRONS, "inch", "ft")
 _SYMBOLS = ("psi", "pF")
 """Units that may also say what a column is measured against, as in "θ(pF)"."""
 PORES = ("pore radius", "pore diameter", "pore size")
@@ -45,7 +43,7 @@ class Heading(NamedTuple):
 @lru_cache(maxsize=4096)
 def understand(text: str) -> Heading:
     """Read a heading such as ``Pressure head [cm]``, ``theta_v`` or ``Sr (%)``."""
-    text = re.sub(_JOINED_LOG, r"\1 ", re.sub(_OVER_SATURATED, "saturation", plain(text[:200])))
+    text = respelled(plain(text[:200]), "heading")
     label, unit = _label_and_unit(text)
     everything = words(text)
     log = re.search(r"\b(?:log ?(?:10)?|lg|(ln))\b", everything)
@@ -53,16 +51,7 @@ def understand(text: str) -> Heading:
     speed = units.speed(text)
     if found(text.casefold(), "foreign unit") or (found(label, "foreign") and not speed):
         return Heading("foreign")
-    first = (
-        "derived",
-        "increment",
-        "sample",
-        "name",
-        "conductivity",
-        "void ratio",
-        "specific gravity",
-    )
-    role = found(label, *first, "unit", "time")
+    role = found(label, *TABLE["roles"]["before a measure"])
     if role in ("sample", "name"):
         return Heading("sample", sure=role == "sample")
     if role != "derived" and re.fullmatch(r"(?:log\w* )?k k ?s(?:at)?", everything):
@@ -79,7 +68,7 @@ def understand(text: str) -> Heading:
         base = None
     said = _measure(text, label, _amount(text, label)._replace(unit=unit, logarithm=base))
     by_unit = found(text.casefold(), "mass unit", "time unit").removesuffix(" unit")
-    role = said.role or by_unit or found(label, "weight", "mass", "depth", "key", "branch", "other")
+    role = said.role or by_unit or found(label, *TABLE["roles"]["after a measure"])
     return said._replace(role=role)
 
 
@@ -115,14 +104,14 @@ def _measure(text: str, label: str, said: Heading) -> Heading:
     if not (kind or (unit and (not label or content or mercury))):
         return said
     sure = bool(kind in _SUCTIONS[:2] or unit == "pF" or (unit and label in ("h", "s")) or mercury)
-    of_water = kind == "suction" or unit in ("pF", *_LENGTHS) or found(everything, "other fluid")
+    of_water = kind == "suction" or unit in ("pF", *LENGTHS) or found(everything, "other fluid")
     form = "not mercury" if of_water else mercury
     return Heading("suction", sure, unit, said.logarithm, form=form)
 
 
 def _is_water(text: str, label: str, kind: str, said: Heading) -> bool:
     """Whether a word for water holds against a unit, or a ``kind`` of word for suction."""
-    if said.unit not in ("", *_LENGTHS, *_SYMBOLS):
+    if said.unit not in ("", *LENGTHS, *_SYMBOLS):
         return False
     if label not in ("", "s") and kind in ("", "pressure"):
         return True
@@ -134,7 +123,7 @@ def _is_water(text: str, label: str, kind: str, said: Heading) -> bool:
 
 
 def _pore(label: str, unit: str) -> str:
-    if unit not in ("", *_LENGTHS) or found(label, "no pore"):
+    if unit not in ("", *LENGTHS) or found(label, "no pore"):
         return ""
     letters = {"r": "pore radius", "d": "pore diameter"} if unit in ("A", "nm", "um") else {}
     return letters.get(label) or found(label, *PORES)
@@ -208,7 +197,7 @@ def _label_and_unit(text: str) -> tuple[str, str]:
             continue
         if unit == "psi" and (not label or label.endswith(("matric", "matrix"))):
             break
-        if unit == "m" and not label.endswith(("head", "suction", "tension", "potential")):
+        if unit == "m" and not label.endswith(("head", "suction", "tension", "potential", "press")):
             break  # In psi_m and h_m, the m may stand for "matric".
         if label or unit != "inch":
             return label, unit

@@ -229,10 +229,11 @@ def _further_keys(table: Table, groups: dict[str, list[Row]]) -> Iterator[Column
 
 
 def _may_name(column: Column) -> bool:
-    """A measurement names nothing, but a lone word such as "calc" or "cell" may head a treatment."""
-    if column.said.role == "derived":
+    """A measurement names nothing, but a lone word such as "calc" or "P" may head a treatment."""
+    said = column.said
+    if said.role == "derived" or (said.role == "suction" and not said.sure):
         return column.heading.isalpha() and not is_a("method", column.heading)
-    return column.said.role not in ("suction", "water", "mass")
+    return said.role not in ("suction", "water", "mass")
 
 
 def _parted(samples: list[list[Row]], column: Column) -> list[list[Row]]:
@@ -263,8 +264,9 @@ def _repeating(table: Table, samples: list[list[Row]], column: Column) -> list[_
 
 
 def _differ(pairs: list[_Pair], column: Column) -> bool:
+    """One pair that lies apart is enough, except among replicates and the like."""
     differing = sum(column.said.role in NAMING or apart(*pair) for pair in pairs)
-    return 3 * differing >= len(pairs) > 0
+    return differing > 0 and (column.said.role != "other" or 3 * differing >= len(pairs))
 
 
 def _curve(table: Table, rows: list[Row]) -> tuple[Array, Array]:

@@ -136,6 +136,11 @@ class TableLayout(_Entry, kw_only=True):
     blocks: list[Block] = []
 
     @property
+    def marked(self) -> list[Block]:
+        """The blocks that are named or left out."""
+        return [block for block in self.blocks if block.role != "points" or block.sample]
+
+    @property
     def is_retention(self) -> bool:
         """Whether it has water, and suctions for it."""
         slots = {column.slot for column in self.columns}

@@ -15,13 +15,12 @@ from pcsr._reading.headings import PORES, is_a
 from pcsr._reading.layout import Column
 from pcsr._reading.likeness import trend
 from pcsr._reading.messages import listed
-from pcsr._reading.options import RANGES
+from pcsr._reading.options import CONSTANTS
 from pcsr._reading.table import Table
 from pcsr._types import Array
 
 _PLATE_KPA = 1500
 """The usual limit of a pressure plate. Mercury goes far beyond it."""
-_USUAL = {"mercury_tension": 0.485, "mercury_angle": 140, "water_tension": 0.0728, "water_angle": 0}
 _ASK = "give --mercury if this is mercury intrusion"
 
 
@@ -115,7 +114,7 @@ def _constant(name: str, part: Table) -> float:
     """The value that the user gave, or else that the file states, or else the usual one."""
     if (given := getattr(part.options, name)) is not None:
         return given
-    low, high, unit = RANGES[name]
+    low, high, unit, usual = CONSTANTS[name].values()
     what = name.replace("_", " ")
     written = stated(part.grid.top, what) if name.startswith("mercury") else ()
     # A tension may be in mN/m, which is dyn/cm.
@@ -126,5 +125,5 @@ def _constant(name: str, part: Table) -> float:
     if found:
         part.notes.append(f"the file states a {what} of {min(found):g}{unit}")
     elif name.startswith("mercury"):
-        part.notes.append(f"assumed a {what} of {_USUAL[name]:g}{unit}")
-    return min(found, default=_USUAL[name])
+        part.notes.append(f"assumed a {what} of {usual:g}{unit}")
+    return min(found, default=usual)

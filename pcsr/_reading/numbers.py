@@ -4,7 +4,6 @@ import math
 import re
 from collections.abc import Iterable
 from functools import lru_cache
-from itertools import islice
 from unicodedata import normalize
 
 import numpy as np
@@ -75,7 +74,8 @@ def count(cells: Iterable[str]) -> int:
 
 def has_two(cells: Iterable[str]) -> bool:
     """Whether at least two of the cells are numbers."""
-    return any(islice(filter(is_number, cells), 1, None))
+    found = filter(is_number, cells)
+    return bool(next(found, "") and next(found, ""))
 
 
 def decimal_marks(cells: Iterable[str]) -> set[str]:

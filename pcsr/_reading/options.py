@@ -8,17 +8,12 @@ from typing import Any
 from pcsr._errors import InputError
 from pcsr._reading import layout_file, units
 from pcsr._reading.layout import Layout
+from pcsr._reading.vocabulary import TABLE
 from pcsr._soil import check_measure
 
 _NAMED = {"tab": "\t", "\\t": "\t", "space": " ", "comma": ",", "semicolon": ";", "point": "."}
-RANGES = {
-    "specific_gravity": (1, 6, ""),
-    "mercury_tension": (0.1, 1, " N/m"),
-    "mercury_angle": (91, 180, " degrees"),
-    "water_tension": (0.001, 0.2, " N/m"),
-    "water_angle": (0, 89, " degrees"),
-}
-_SAVED = ("sheet", "encoding", "separator", "decimal", "saturated_water_content", *RANGES)
+CONSTANTS = TABLE["constants"]
+_SAVED = ("sheet", "encoding", "separator", "decimal", "saturated_water_content", *CONSTANTS)
 
 
 @dataclass
@@ -69,6 +64,10 @@ class Options:
             self.refuse("a text file has no sheets", "sheet")
         if all(sheets):
             self.refuse("a workbook is no text file", "encoding", "separator")
+        plans = self.layout.table if self.layout and self.sheet is None else []
+        for plan in plans:
+            if plan.is_retention and plan.marked and plan.sheet not in ("", *sheets):
+                raise InputError(f"the layout has blocks of sheet {plan.sheet!r}, which is absent")
 
     def _open_layout(self) -> None:
         """Its options stand in for those that were not given."""
@@ -87,7 +86,8 @@ class Options:
             raise InputError(f"the branch must be drying, wetting or both, not {self.branch!r}")
         if not isinstance(self.sample_column, str | Integral | list | tuple | None):
             raise InputError("sample_column must be a heading, a number or a list of them")
-        for name, (low, high, unit) in RANGES.items():
+        for name, constant in CONSTANTS.items():
+            low, high, unit, *_ = constant.values()
             value = getattr(self, name)
             if value is not None and not (isinstance(value, Real) and low <= float(value) <= high):
                 what = name.replace("_", " ")

@@ -17,7 +17,6 @@ from pcsr._reading.grid import filled_down
 from pcsr._reading.headings import is_a
 from pcsr._reading.keys import branch_of
 from pcsr._reading.likeness import trend
-from pcsr._reading.limits import MAX_POINTS
 from pcsr._reading.messages import quoted, skipped
 from pcsr._reading.table import Table
 from pcsr._soil import KPA_PER
@@ -75,8 +74,6 @@ def joined(parts: Sequence[Points]) -> Points:
 
 def read(part: Table) -> Points:
     """The points in these rows, however few."""
-    if len(part.rows) > 2 * MAX_POINTS and len(part.breaks.starts) < 2:
-        check_count(len(part.rows))
     part = rows.points(part, "suction", "water")
     if part.grid.export:  # An instrument's own sums can give less than no water.
         negative = [r.line for r in part.rows if part.columns["water"].cell(r).startswith("-")]

@@ -10,7 +10,7 @@ from pcsr._reading.curves import Curve
 from pcsr._reading.keys import full_name
 from pcsr._reading.messages import Omission
 from pcsr._reading.scanning import bare
-from pcsr._soil import Origin, Sample
+from pcsr._soil import Origin, Sample, shrinkage
 
 
 def name_of(curve: Curve, alone: bool = False, unnamed: str = "") -> str:
@@ -27,7 +27,7 @@ def sample_of(curve: Curve, name: str, alone: bool = True) -> Sample:
     """The points, checked. ``alone`` says that the file has no other sample."""
     found = points.joined(curve.parts)
     table = found.table
-    notes = [*found.notes, *curve.notes, *checks.shrinkage(found.suction, found.volumes)]
+    notes = [*found.notes, *curve.notes, *shrinkage(found.suction, found.volumes)]
     if curve.others:
         notes.append(_on_branches(curve))
     elif curve.branch == "wetting":

@@ -170,21 +170,7 @@ def _repeats(table: Table, header: Row, rows: list[Row], index: int) -> bool:
         # The same names may stand over other units.
         below = rows[min(index + 1, len(rows) - 1)]
         return not _is_unit_row(below) or _with_units(row, below) == table.headings
-    if table.rows and _is_unit_row(row) and _with_units(header, row) == table.headings:
-        return True
-    above = Row(0, table.headings)
-    pairs = [(understand(cell), understand(above.cell(c))) for c, cell in enumerate(row.cells)]
-    return (
-        bool(row.comment)
-        and is_header(row)
-        and all(
-            new.role == old.role
-            and new.unit in ("", old.unit)
-            and new.whole in ("", old.whole)
-            and (new.quantity in ("", old.quantity) or not table.rows)
-            for new, old in pairs
-        )
-    )
+    return bool(table.rows) and _is_unit_row(row) and _with_units(header, row) == table.headings
 
 
 def _new_headings(table: Table, rows: list[Row], index: int, plans: list[TableLayout]) -> list[str]:
@@ -253,8 +239,9 @@ def _names_above(rows: list[Row], index: int, columns: list[int]) -> bool:
     """Whether these columns' units stand under headings, and not under the names of samples."""
     if not (index and all(is_unit(rows[index].cell(column)) for column in columns)):
         return False
-    known = _roles(map(rows[index - 1].cell, columns)) & _QUANTITIES
-    return (len(columns) == 2 or bool(known)) and _fits_as_header(rows, index - 1)
+    names = set(map(rows[index - 1].cell, columns)) - {""}
+    distinct = len(names) == len(columns) and "sample" not in _roles(names)
+    return (distinct or bool(_roles(names) & _QUANTITIES)) and _fits_as_header(rows, index - 1)
 
 
 def _is_unit_row_only(row: Row) -> bool:

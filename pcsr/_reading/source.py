@@ -1,6 +1,5 @@
 """A file's bytes, and its name as text."""
 
-from itertools import islice
 from pathlib import Path
 
 from pcsr._errors import InputError
@@ -11,10 +10,7 @@ def content_of(path: Path) -> bytes:
     """All of a file, unless it is too large."""
     try:
         with path.open("rb") as stream:
-            # In pieces, since one read would set aside the whole limit.
-            content = b"".join(
-                islice(iter(lambda: stream.read(10**6), b""), MAX_BYTES // 10**6 + 1)
-            )
+            content = stream.read(MAX_BYTES + 1)
     except IsADirectoryError:
         raise InputError("this is a folder; `pcsr batch` fits every file in one") from None
     except OSError as error:

@@ -133,7 +133,7 @@ def _follow(table: Table) -> None:
         if given.role == "sample":
             table.asked_keys.append(column)
     if plan.sheet in ("", table.grid.sheet):
-        table.marked = [block for block in plan.blocks if block.role != "points" or block.sample]
+        table.marked = plan.marked
         for block in table.marked:
             _check_block(table, block)
         unused = {line for line in table.lines if table.mark(line).role == UNUSED}

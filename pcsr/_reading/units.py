@@ -36,8 +36,6 @@ _SPEED = re.compile(
         "|".join(_spellings("length")), "|".join(_spellings("duration"))
     )
 )
-_NO_STROKE = re.compile(r"((?:k|unsat|conductivity)[ _.(\[]+[cm]m)[ .]?(?=[dhs]|min)")
-"""As in "K_cmd"."""
 
 
 @lru_cache(maxsize=4096)
@@ -53,5 +51,5 @@ def recognise(text: str, sizes: bool = False) -> str:
 
 def speed(text: str) -> str | None:
     """The unit of conductivity that is written somewhere in the text, such as "cm/d"."""
-    match = _SPEED.search(_NO_STROKE.sub(r"\1/", plain(text).lower()))
+    match = _SPEED.search(plain(text).lower())
     return f"{_PARTS[match[1]]}/{_PARTS[match[2] or match[3]]}" if match else None

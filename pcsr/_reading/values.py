@@ -13,7 +13,7 @@ from pcsr._reading.checks import HIGHEST
 from pcsr._reading.headings import as_unit
 from pcsr._reading.likeness import DECADES_OF_K
 from pcsr._reading.messages import listed, named_lines, quoted
-from pcsr._soil import KPA_PER, METRES_A_SECOND, OVEN_DRY_KPA, QUANTITIES
+from pcsr._soil import KPA_PER, OVEN_DRY_KPA, QUANTITIES
 from pcsr._types import Array
 
 _SURELY_NO_FRACTION = 1.5
@@ -47,7 +47,7 @@ def suction(read: Numbers, water: Array | None = None) -> tuple[Array, str | Non
         each[is_pf] = "cm"
         read.note("converted pF to cm of water")
     elif base:
-        values = _antilogs(read, 25)
+        values = antilogs(read, 25)
         read.note(f"read {column.name} as logarithms to base {base:.4g}")
     signs = np.sign(values) * ~(is_pf | worded)
     like_pf = abs(values).max() <= _HIGHEST_PF
@@ -64,17 +64,14 @@ def suction(read: Numbers, water: Array | None = None) -> tuple[Array, str | Non
         f"and {values[first]:g} on line {lines[first]} are suctions of both signs; {advice}",
     )
     values = np.where(worded, 0.0, abs(values))
-    with np.errstate(over="ignore"):
-        for name in sorted(found & units.CONVERTED.keys()):
-            factor, target = units.CONVERTED[name]
-            read.note(f"converted {name} to {target}: 1 {name} = {factor:.10g} {target}")
+    targets = {units.CONVERTED.get(name, (1, name))[1] for name in set(each[~worded])}
+    unit = "kPa" if len(targets) > 1 else min(targets, default="")
+    for name in sorted(set(each[~worded]) - {unit}):
+        factor, target = units.CONVERTED.get(name, (1, name))
+        factor *= KPA_PER[target] / KPA_PER[unit]
+        read.note(f"converted {name} to {unit}: 1 {name} = {factor:.10g} {unit}")
+        with np.errstate(over="ignore"):
             values[each == name] *= factor
-            each[each == name] = target
-        unit, *more = set(each[~worded]) or [""]
-        if more:
-            read.note(f"converted the suctions in {listed(sorted(found))} to kPa")
-            values = values * [KPA_PER.get(name, 0.0) for name in each]
-            unit = "kPa"
     if worded.any():
         where = listed(compress(lines, worded))
         read.note(f"read the word for saturation on line {where} as zero suction")
@@ -107,13 +104,14 @@ def _of_pores(read: Numbers) -> Array:
     each = [column.known_unit(suffix) or column.unit for suffix in read.suffixes]
     if not all(each):
         raise InputError(f"{column.name} needs a unit; give --unit {', '.join(units.MICRONS)}")
-    sizes = _antilogs(read, 25)
+    sizes = antilogs(read, 25)
     read.refuse(~(sizes > 1e-30), "is no size of a pore")
     microns = sizes * [units.MICRONS[unit] for unit in each]
     return mercury.from_size(microns, column.role, read.part)
 
 
-def _antilogs(read: Numbers, largest: float) -> Array:
+def antilogs(read: Numbers, largest: float) -> Array:
+    """The values, or those that they are the logarithms of."""
     if not (base := read.column.logarithm):
         return read.values
     read.refuse(abs(read.values) > largest, "is too large for the logarithm that the heading names")
@@ -124,35 +122,27 @@ def _units(read: Numbers, worded: np.ndarray) -> np.ndarray:
     """Each suction's unit, or an empty name. A unit that is stated just once holds for all."""
     written = np.array([units.recognise(s) or s for s in read.suffixes], dtype=object)
     written[worded | ((read.values == 0) & (written != "pF"))] = ""
-    stated = set(written) - {""}
+    stated = sorted(set(written) - {""})
     column = read.column
-    if stated - {column.unit} and read.part.options.unit:
-        read.note(f"read {column.name} as {column.unit}, as asked, and not as {min(stated)}")
-    if len(stated) > 1:
-        read.part.options.refuse(
-            f"the suctions state their units, {listed(sorted(stated))}", "unit"
-        )
-    if read.part.options.unit:
+    options = read.part.options
+    if stated[1:]:
+        options.refuse(f"the suctions state their own units, {listed(stated)}", "unit")
+    every = {*stated, column.unit} - {""}
+    if column.unit and len(every) > 1:
+        said = f"{column.unit}, as asked" if options.unit else "its rows say"
+        read.note(f"read {column.name} as {said}")
+    if options.unit or not stated:
         return np.full(len(written), column.unit, dtype=object)
     for line, name in zip(read.part.lines, written, strict=True):
         if name and name not in units.NAMES:
-            raise InputError(
-                f"line {line}: {quoted(name)} is no unit of suction; "
-                f"use one of {', '.join(units.NAMES)}"
-            )
-    every = {*stated, column.unit} - {""}
-    bare = (written == "") & (read.values != 0)
-    if len(every) > 1 and bare.any():
+            known = ", ".join(units.NAMES)
+            raise InputError(f"line {line}: {quoted(name)} is no unit of suction; use {known}")
+    if len(every) > 1 and read.values[written == ""].any():
         raise InputError(
             f"{column.name} needs one unit of suction, or a unit for every number, not "
             f"{listed(sorted(every))}"
         )
-    if len(stated) > 1:
-        return np.where(written == "", "kPa" if "pF" in stated else min(stated), written)
-    unit = next(iter(stated), column.unit)
-    if column.unit not in ("", unit):
-        read.note(f"read {column.name} as {unit}, as its rows say")
-    return np.full(len(written), unit, dtype=object)
+    return np.where(written == "", next((own for own in stated if own != "pF"), "pF"), written)
 
 
 def water(read: Numbers) -> tuple[Array, str]:
@@ -204,9 +194,7 @@ def _whole(read: Numbers, values: Array, quantity: str) -> float:
     highest = max(top, read.part.habits.highest)
     if stated == 100 and highest <= HIGHEST["saturation"]:
         if quantity != "saturation":
-            raise InputError(
-                f"{column.name} says percent, but its values reach only {top:g}; {ask}"
-            )
+            raise InputError(f"{column.name} says percent, but reaches only {top:g}; {ask}")
         read.note(f"assumed that {column.name} is in fractions, as it reaches only {top:g}")
         return 1.0
     if stated:
@@ -223,17 +211,3 @@ def _whole(read: Numbers, values: Array, quantity: str) -> float:
         )
     read.note(f"read {column.name} as percent, which is assumed since its values reach {top:g}")
     return 100.0
-
-
-def conductivity(read: Numbers) -> tuple[Array, str | None]:
-    """Conductivities, and their unit if it is known."""
-    column = read.column
-    if foreign := [suffix for suffix in read.suffixes if as_unit(suffix).role == "foreign"]:
-        raise InputError(f"{quoted(foreign[0])} is no unit of hydraulic conductivity")
-    values = _antilogs(read, 60)
-    each = [units.speed(suffix) or column.unit or None for suffix in read.suffixes]
-    if len(set(each)) == 1:
-        return values, each[0]
-    if not set(each) <= METRES_A_SECOND.keys():
-        raise InputError(f"{column.name} needs one unit, or a unit for every number")
-    return values * [METRES_A_SECOND[unit or ""] for unit in each], "m/s"

@@ -30,6 +30,13 @@ def pattern(kind: str) -> re.Pattern[str]:
     return re.compile(plain(form.replace("{}", "|".join(map("|".join, lists.values())))))
 
 
+def respelled(text: str, kind: str) -> str:
+    """The text, with each spelling of this kind replaced by its usual form."""
+    for spelling, usual in TABLE["spellings"][kind].items():
+        text = re.sub(spelling, usual, text, flags=re.IGNORECASE)
+    return text
+
+
 def found(text: str, *kinds: str) -> str:
     """The first of these kinds of word that the text has, if any."""
     return next((kind for kind in kinds if pattern(kind).search(text)), "")

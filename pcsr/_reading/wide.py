@@ -20,7 +20,7 @@ from pcsr._reading.limits import MAX_PREAMBLE, MIN_SUCTIONS
 from pcsr._reading.messages import listed, quoted, skipped
 from pcsr._reading.scanning import is_header, key
 from pcsr._reading.table import Breaks, Table, is_data
-from pcsr._reading.vocabulary import TABLE, pattern, plain, words
+from pcsr._reading.vocabulary import TABLE, pattern, plain, respelled, words
 
 _NUMBER = re.compile(r"-?(\d+(?: \d{3}(?!\d))*(?:[.,_p]\d+)?(?:[/⁄]\d+)?|(?<![\w.])[.,]\d+)[ _-]?")
 _WATER_UNIT = re.compile(r"(?i)[(\[][^()\[\]]*(?:%|/ ?(?:100)? ?[^\W\d]|[a-z]-[13])[^()\[\]]*[)\]]")
@@ -107,9 +107,7 @@ def _point(heading: str) -> _Point | None:
     if numbers.is_number(heading) and heading[-1].isdigit():
         return _Point(heading, "", "")
     heading = plain(heading)
-    text = _WATER_UNIT.sub("", heading).strip()
-    for spelling, meaning in TABLE["spelled"].items():
-        text = re.sub(spelling, meaning, text, flags=re.IGNORECASE)
+    text = respelled(_WATER_UNIT.sub("", heading).strip(), "point")
     found = []
     for match in _NUMBER.finditer(text if len(text) < 100 else ""):
         before = text[: match.start()]

@@ -20,6 +20,7 @@ from .sample import (
     check_above as check_above,
     check_measure as check_measure,
     finite as finite,
+    shrinkage as shrinkage,
 )
 from .shapes import (
     FREDLUND_XING as FREDLUND_XING,

@@ -22,6 +22,7 @@ QUANTITIES = {
 }
 SHRINKS = "The soil shrinks"
 """The start of the note on a sample whose volume changes along its curve."""
+_RIGID = 0.02  # A soil whose volume changes by less than this share keeps it.
 ASSUMED = "assumed"
 """The word that marks a note on a guess that changes a sample's numbers."""
 
@@ -135,6 +136,21 @@ class Sample:
             markup.picture(image, "Water held against suction", "The measured points."),
         ]
         return markup.cell(self.name, lead, {"Notes": markup.bullets(self.notes)})
+
+
+def shrinkage(suction: Array, volume: Array) -> list[str]:
+    """A note if the soil's volume changes with suction, by more than its specimens scatter."""
+    known = np.isfinite(volume)
+    if not known.any():
+        return []
+    level = np.unique(suction[known], return_inverse=True)[1]
+    means = np.bincount(level, volume[known]) / np.bincount(level)
+    means = means / means[0] if means[0] > means[-1] else means[::-1] / means[-1]
+    change = 1 - means[-1]
+    scatter = np.max(means - np.minimum.accumulate(means))
+    if change <= max(_RIGID, 2 * scatter):
+        return []
+    return [f"{SHRINKS} or swells: its volume changes by {change:.0%} between the measured points."]
 
 
 def check_measure(quantity: str, saturated: float | None = None) -> None:

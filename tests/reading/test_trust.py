@@ -58,13 +58,18 @@ def test_every_factor_is_part_of_the_name():
     assert found["direto/2/0-10/1"].water[0] == 0.4994
 
 
-@pytest.mark.parametrize("order", itertools.permutations(range(3)))
+@pytest.mark.parametrize("order", list(itertools.permutations(range(3))))
 def test_factors_that_hide_each_other_are_found_and_replicates_are_pooled(save, order):
     text = ",".join(["till", "lime", "rep"][i] for i in order) + f",{HEAD}"
     for levels in itertools.product((0, 1), repeat=3):
         names = ",".join(str(levels[i]) for i in order)
         text += rows(names + ",{h},{w}", 0.8 if levels[0] == levels[1] else 1)
     assert [sample.water.size for sample in batch(save(text)).values()] == [14] * 4
+
+
+def test_one_treatment_that_differs_makes_each_a_sample(save):
+    text = "".join(rows(f"{n},{{h}},{{w}}", 0.8 if n == 5 else 1) for n in range(6))
+    assert list(batch(save(f"Variante,{HEAD}{text}"))) == list("012345")
 
 
 def test_close_replicates_keep_the_name_of_their_treatment():
@@ -140,7 +145,7 @@ def test_a_refusal_is_one_message_and_writes_nothing(
         *("Saugspannung (hPa),rel. Luftfeuchte", "吸力(kPa),相对湿度", "h (cm),theta SD"),
         *("suction (kPa),Shear strength", "suction (kPa),Cohesion (kPa)", "h (cm),Sample ID"),
         *("Depth (cm),Sand (%)", "z (cm),theta", "Year,moisture", "clay (%),theta", "Age,Yield"),
-        *("Vertical stress (kPa),w (%)", "Depth,Sand\ncm,%"),
+        *("Vertical stress (kPa),w (%)", "Depth,Sand\ncm,%", "Sieve (mm),Retained (%)"),
     ],
 )
 def test_no_column_is_read_against_its_heading_or_without_evidence(save, headings):
@@ -160,6 +165,8 @@ def test_two_columns_of_whole_numbers_are_no_decimals(save):
     assert pcsr.read(save(rows(w=[45, 43, 38, 30, 23, 18, 12]))).water.tolist() == W
     with pytest.raises(InputError, match="one column"):
         pcsr.read(save(text_of("one_column.txt").split("\n", 1)[1]))
+    with pytest.raises(InputError, match="one column"):
+        pcsr.read(save("theta\n0,45\n0,43\n0,38\n0,30\n0,23\n"))
 
 
 @pytest.mark.parametrize(
@@ -240,7 +247,9 @@ def test_names_over_units_are_the_headings():
     assert list(batch(path, sample="theta sub")) == ["sub"]
 
 
-@pytest.mark.parametrize("heading", ["vwc_sat", "sat_vwc", "VWC at saturation", "vwc_sat (-)"])
+@pytest.mark.parametrize(
+    "heading", ["vwc_sat", "sat_vwc", "VWC at saturation", "vwc_sat (-)", "vwc_s"]
+)
 def test_the_saturated_column_of_a_wide_table(save, heading):
     sample = pcsr.read(save(text_of("sat_column.csv").replace("vwc_sat", heading)), sample="c1")
     assert (sample.suction.size, sample.suction[0], sample.water[0]) == (7, 0, 0.5)
@@ -252,7 +261,7 @@ def test_another_saturated_measure_is_no_point(save, heading):
     assert (sample.suction[0], f"not used: column '{heading}'" in notes(sample)) == (2, True)
 
 
-@pytest.mark.parametrize("change", [("", ""), (".bar", "bar"), ("X", "theta.")])
+@pytest.mark.parametrize("change", [("", ""), (".bar", "bar"), ("X", "theta."), ("X", "wr")])
 def test_fractions_as_r_spells_them(save, change):
     sample = pcsr.read(save(text_of("r_headings.csv").replace(*change)), sample="P")
     assert sample.suction == pytest.approx([0, 0.05, 0.1, 1 / 3, 2, 5, 15])
@@ -294,6 +303,12 @@ def test_conductivities_that_were_asked_for_are_used_or_refused(save, tmp_path, 
     assert "not for 'C'" in notes(absent.sample)
 
 
+def test_the_blocks_of_another_sheet_are_not_dropped(save):
+    layout = save(text_of("moved_blocks.toml") + '\nsheet = "Cores"\n', "layout.toml")
+    with pytest.raises(InputError, match="blocks of sheet 'Cores'"):
+        pcsr.read(save(HEAD + rows()), layout=layout)
+
+
 def test_a_layout_with_no_file_is_refused():
     with pytest.raises(InputError, match="no file is read"):
         pcsr.fit(pcsr.Sample(H, W), layout=TRUST / "moved_blocks.toml")
@@ -318,6 +333,10 @@ def test_stated_constants_in_other_words(save):
     assert "assumed a mercury angle of 140 degrees" in pcsr.read(save(table)).notes
     with pytest.raises(InputError, match="give --mercury-angle"):
         first("Contact angle: 130\nContact angle: 140\n")
+
+
+def logged(count, name=""):
+    return "".join(f"{name}{i + 1},{0.5 - i / 1e6:.6f}\n" for i in range(count))
 
 
 def shrinks(sample):
@@ -360,6 +379,8 @@ def test_samples_of_different_densities_do_not_shrink(save):
         (lambda: ("1," * 999 + "1\n") * 10_010, "10,000,000 cells"),
         (lambda: ("1 " * 999 + "1\n") * 10_010, "10,000,000 cells"),
         (lambda: ("1," * 1000 + "1\n") * 9_000, "line 1 is over the limit of 1,000 columns"),
+        (lambda: HEAD + logged(100_001), "100,000 points at most, not 100,001"),
+        (lambda: f"id,{HEAD}" + logged(150_000, "A,"), "100,000 points at most, not 150,000"),
         (lambda: workbook([[1] * 1001] * 20), "line 1 is over the limit of 1,000 columns"),
     ],
 )
