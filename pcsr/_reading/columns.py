@@ -7,7 +7,7 @@ from functools import partial
 import numpy as np
 
 from pcsr._errors import InputError
-from pcsr._reading import mercury, numbers, units
+from pcsr._reading import mercury, numbers
 from pcsr._reading.grid import Row
 from pcsr._reading.headings import (
     LENGTHS,
@@ -30,11 +30,6 @@ from pcsr._reading.vocabulary import TABLE
 from pcsr._types import Array
 
 NOT_WATER = TABLE["reasons"]["not water"]
-_UNIT_TESTS: tuple[Callable[[str], object], ...] = (
-    units.recognise,
-    lambda cell: units.speed(cell) or as_unit(cell).role == "foreign",
-    lambda cell: is_unit(cell) and as_unit(cell).role == "water",
-)
 
 
 def assign(table: Table) -> None:
@@ -272,12 +267,14 @@ def _check_two_columns(table: Table, second: Array) -> None:
 
 def _unit_columns(table: Table) -> None:
     """The first column that gives units of each measure."""
-    for role, fits in zip(UNITS_BESIDE, _UNIT_TESTS, strict=True):
+    for role in UNITS_BESIDE:
         for column in table.free:
             if column.heading and column.said.role != "unit":
                 continue
             cells = list(filter(None, column.cells(table.data)))
-            fitting = sum(bool(fits(cell)) for cell in cells if not numbers.is_number(cell))
+            words = (cell for cell in cells if not numbers.is_number(cell) and is_unit(cell))
+            kinds = (as_unit(cell).role.replace("foreign", "conductivity") for cell in words)
+            fitting = sum(role == f"{kind} unit" for kind in kinds)
             if fitting > (0 if column.heading else len(cells) / 2):
                 column.take(role, "by its cells")
                 break

@@ -1,11 +1,12 @@
 """From a path to the grids that hold curves."""
 
+from collections.abc import Callable
 from pathlib import Path
 
 from pcsr._reading import ags, scanning, text, workbook
 from pcsr._reading.checks import check_count
 from pcsr._reading.entries import entries_in
-from pcsr._reading.grid import Grid
+from pcsr._reading.grid import Grid, Row
 from pcsr._reading.headings import is_a
 from pcsr._reading.limits import MAX_LINES, MAX_POINTS, SNIFFED_LINES
 from pcsr._reading.messages import quoted
@@ -17,8 +18,13 @@ def every_grid(path: Path, options: Options) -> list[Grid]:
     """A text file's one grid, or the sheets of a workbook."""
     content = content_of(path)
     if content.startswith(workbook.SIGNATURES):
-        return workbook.grids(content, options.sheet)
-    _refuse_one_long_sample(content, options)
+        sheets = workbook.grids(content, options.sheet)
+        if len(sheets) == 1:
+            _refuse_one_long_sample(sheets[0].rows, _as_sheet, options)
+        return sheets
+    if content.count(b"\n") <= MAX_LINES:
+        lines = content.rstrip().splitlines()
+        _refuse_one_long_sample(lines, lambda own: text.grid(b"\n".join(own), options), options)
     grid = text.grid(content, options)
     ags.keep_suction_tests(grid)
     return [grid]
@@ -52,19 +58,20 @@ def grids(path: Path, options: Options) -> list[Grid]:
     return chosen
 
 
-def _refuse_one_long_sample(content: bytes, options: Options) -> None:
+def _as_sheet(rows: list[Row]) -> Grid:
+    return Grid([row._replace(line=line) for line, row in enumerate(rows, 1)])
+
+
+def _refuse_one_long_sample(lines: list, grid_of: Callable[[list], Grid], options: Options) -> None:
     """Count the lines as points, unparsed, if the top and a share of the rest are one curve."""
-    if not MAX_POINTS < content.count(b"\n") <= MAX_LINES or options.sample or options.layout:
+    if len(lines) <= MAX_POINTS or options.sample or options.layout:
         return
-    lines = content.rstrip().splitlines()
-    share = lines[SNIFFED_LINES :: len(lines) // SNIFFED_LINES + 1]
+    share = lines[SNIFFED_LINES :: len(lines) // SNIFFED_LINES]
     try:
-        (entry,) = entries_in(
-            text.grid(b"\n".join(lines[:SNIFFED_LINES] + share), options), options
-        )
+        (entry,) = entries_in(grid_of(lines[:SNIFFED_LINES] + share), options)
         ((curve,),) = entry.samples()
     except ValueError:  # There are several curves, or a fault that the whole file will show.
         return
     read = [line for part in curve.parts for line in part.lines]
-    if share and not curve.notes and sum(line > SNIFFED_LINES for line in read) == len(share):
+    if not curve.notes and sum(line > SNIFFED_LINES for line in read) == len(share):
         check_count(len(read) - len(share) + len(lines) - SNIFFED_LINES)

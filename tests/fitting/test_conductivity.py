@@ -180,5 +180,5 @@ def test_the_commands(tmp_path, monkeypatch, capsys):
     assert (summary.conductivity_unit, summary.conductivity_points) == ("m/s", 14)
     assert summary.k_s_lower <= summary.k_s <= summary.k_s_upper
     assert pcsr.fit("both.csv", conductivity=False, iterations=3).conductivity is None
-    with pytest.raises(InputError, match=r"water\.csv: found no hydraulic conductivity"):
+    with pytest.raises(InputError, match=r"water\.csv: no column is headed K"):
         fit_with("water.csv")

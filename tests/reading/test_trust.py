@@ -309,6 +309,11 @@ def test_the_blocks_of_another_sheet_are_not_dropped(save):
         pcsr.read(save(HEAD + rows()), layout=layout)
 
 
+def test_a_long_file_of_two_samples_is_within_the_limit(save):
+    found = batch(save(f"id,{HEAD}" + logged(50_001, "A,") + logged(50_001, "B,")))
+    assert [sample.water.size for sample in found.values()] == [50_001] * 2
+
+
 def test_a_layout_with_no_file_is_refused():
     with pytest.raises(InputError, match="no file is read"):
         pcsr.fit(pcsr.Sample(H, W), layout=TRUST / "moved_blocks.toml")
