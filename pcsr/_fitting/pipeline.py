@@ -17,7 +17,7 @@ from pcsr._methods import Settings
 from pcsr._methods.conductivity import measurements
 from pcsr._methods.families import FamilyRecord
 from pcsr._reading import Companion, Options, check, doubts, read
-from pcsr._soil import STANDARD, Conductivities, Sample, Shape, datasets
+from pcsr._soil import NO_VOLUME, STANDARD, Conductivities, Sample, Shape, datasets, shrinks
 from pcsr._types import FilePath
 from pcsr.constraints import _Constraint
 from pcsr.mapping import Mapping
@@ -118,6 +118,8 @@ class Flow:
         elif self.conductivity is not None:
             found = measurements.given(self.conductivity)
         if found is None:
+            if self.unit is not None:
+                notes += ("There are no conductivities, so their unit was not used.",)
             unused = "There are no conductivities, so K_s was not used; give it to `pcsr export`."
             return None, notes if self.k_s is None else (*notes, unused)
         return replace(found, unit=measurements.unit(self.unit) or found.unit), notes
@@ -136,6 +138,8 @@ def fit(
     request = replace(request, modes=request.modes and int(request.modes))
     sample, catalogued = _resolve(source, layout)
     check(sample)
+    if shrinks(sample.notes) and sample.quantity == "saturation" and sample.saturated:
+        raise InputError(NO_VOLUME)
     is_file = not isinstance(source, Sample) and not names_dataset(source)
     if layout is not None and not (is_file or flow.in_file or isinstance(wetting, str | PathLike)):
         raise InputError("a layout describes a file, and no file is read here; leave it out")

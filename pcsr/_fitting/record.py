@@ -12,7 +12,7 @@ from pcsr._methods import Parameter, Written
 from pcsr._methods.trees import Equation, Step
 from pcsr._numerics import LEVEL, envelope
 from pcsr._proof import Certificate, Claim
-from pcsr._soil import Bends, Curve, Sample
+from pcsr._soil import Bends, Curve, Sample, shrinks
 from pcsr._types import Array, Count, Interval, Level, Positive, Size
 from pcsr.loss import Loss
 from pcsr.mapping import Mapping
@@ -177,6 +177,7 @@ class Record:
             k_s=flow.k_s if flow else None,
             _bends=flow._bends if flow else None,
             _k_unit=flow.unit if flow else None,
+            _shrinks=shrinks(self.notes),
             _certificate=self.certificate,
         )
 

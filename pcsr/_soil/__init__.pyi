@@ -12,6 +12,7 @@ from .datasets import (
 from .peters import pdi as pdi
 from .sample import (
     ASSUMED as ASSUMED,
+    NO_VOLUME as NO_VOLUME,
     QUANTITIES as QUANTITIES,
     SHRINKS as SHRINKS,
     Conductivities as Conductivities,
@@ -21,6 +22,7 @@ from .sample import (
     check_measure as check_measure,
     finite as finite,
     shrinkage as shrinkage,
+    shrinks as shrinks,
 )
 from .shapes import (
     FREDLUND_XING as FREDLUND_XING,

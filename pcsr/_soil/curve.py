@@ -13,7 +13,7 @@ from pcsr._errors import InputError
 from pcsr._proof import Certificate, certify
 from pcsr._soil.bends import Bends
 from pcsr._soil.drainage import Drainage
-from pcsr._soil.sample import check_above, check_measure, finite
+from pcsr._soil.sample import NO_VOLUME, check_above, check_measure, finite
 from pcsr._soil.units import KPA_MICRONS, KPA_PER, kpa_per
 from pcsr._types import Array
 from pcsr.mapping import Mapping
@@ -54,6 +54,7 @@ class Curve:
     widest_pore: float | None = None
     _bends: Bends | None = field(default=None, repr=False)
     _k_unit: str | None = field(default=None, repr=False)
+    _shrinks: bool = field(default=False, repr=False)
     _certificate: Certificate | None = field(default=None, repr=False, compare=False)
 
     def __post_init__(self) -> None:
@@ -87,6 +88,8 @@ class Curve:
         """
         if unit is not None and self.unit not in (None, unit):
             raise InputError(f"the fit's suctions are known to be in {self.unit}, not {unit}")
+        if theta_s is not None or dry_density is not None:
+            self._require_rigid()
         curve = self
         if dry_density is not None:
             check_above(0, "the dry density", dry_density)
@@ -216,6 +219,7 @@ class Curve:
     @property
     def theta_s(self) -> float:
         """The saturated volumetric water content."""
+        self._require_rigid()
         if self.quantity == "gravimetric":
             raise InputError(
                 "this needs volumetric water contents and the fit's are gravimetric: give "
@@ -310,6 +314,7 @@ class Curve:
     @property
     def _saturated(self) -> float:
         if self.saturated_water_content is None:
+            self._require_rigid()
             raise InputError(
                 "this needs a water content and the fit has only degrees of saturation: give "
                 "--theta-s, or in Python curve.given(theta_s=...)"
@@ -324,6 +329,11 @@ class Curve:
                 "--k-s, or in Python curve.given(k_s=...)"
             )
         return self.k_s
+
+    def _require_rigid(self) -> None:
+        """Refuse to work out a volumetric water content for a soil whose volume changes."""
+        if self._shrinks and self.quantity != "volumetric":
+            raise InputError(NO_VOLUME)
 
     def _per(self, unit: str) -> float:
         """How many of the curve's unit make one ``unit``."""

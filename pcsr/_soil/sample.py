@@ -22,6 +22,10 @@ QUANTITIES = {
 }
 SHRINKS = "The soil shrinks"
 """The start of the note on a sample whose volume changes along its curve."""
+NO_VOLUME = (
+    "the soil shrinks, so no one porosity or density gives its volumetric water contents; work "
+    "them out for each point, as S*e/(1 + e) or as w times the dry density, and fit those"
+)
 _RIGID = 0.02  # A soil whose volume changes by less than this share keeps it.
 ASSUMED = "assumed"
 """The word that marks a note on a guess that changes a sample's numbers."""
@@ -136,6 +140,11 @@ class Sample:
             markup.picture(image, "Water held against suction", "The measured points."),
         ]
         return markup.cell(self.name, lead, {"Notes": markup.bullets(self.notes)})
+
+
+def shrinks(notes: tuple[str, ...]) -> bool:
+    """Whether a sample's notes, or a fit's, say that its volume changes."""
+    return any(note.startswith(SHRINKS) for note in notes)
 
 
 def shrinkage(suction: Array, volume: Array) -> list[str]:

@@ -89,6 +89,7 @@ def decisive_options(
 def _figures(fit: Fit) -> dict[str, Any]:
     ours = fit.comparison[0]
     best = rival(fit.comparison)
+    on_modes = [f"The modes were {report.SAMPLED}."] if report.modes_are_sampled(fit) else []
     return {
         "points": fit.point_count,
         "unit": fit.unit,
@@ -104,7 +105,7 @@ def _figures(fit: Fit) -> dict[str, Any]:
         "standard_aicc": best.aicc,
         **asdict(fit.mapping),
         "expression": fit.expression,
-        "notes": " | ".join(fit.notes),
+        "notes": " | ".join([*fit.notes, *on_modes]),
     } | derived_figures(fit)
 
 
