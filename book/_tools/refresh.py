@@ -17,7 +17,7 @@ def _notebooks() -> dict[str, Path]:
 
 
 def refresh_results() -> None:
-    """Run every search, resuming after an interruption, and store the results once all are in."""
+    """Run our engine's searches, resuming if need be, and store the results once all are in."""
     _require_measurements()
     with claim(ROOT / "build" / "refresh") as output:
         build.begin(output, everything=True)

@@ -2,6 +2,8 @@
 
 import json
 import shutil
+import subprocess
+import sys
 from pathlib import Path
 
 import nbformat
@@ -111,6 +113,22 @@ def test_all_reruns_what_an_interrupted_build_only_copied(searches, capsys):
     assert "ran 3 of the book's 3 searches" in capsys.readouterr().err
 
 
+def test_the_searches_on_pysr_are_copied_and_never_run_or_removed(
+    project, searches, tmp_path, monkeypatch, capsys
+):
+    on_pysr = Path("results/pysr/soil/vanilla/fit.json")
+    write_atomically(project / "data" / on_pysr, result("1"))
+    assert main(["reproduce", "--all"]) == 0
+    said = capsys.readouterr().err
+    assert "ran 3 of the book's 3 searches" in said
+    assert "on the paper's engine are the stored ones" in said
+    assert (tmp_path / "build" / on_pysr).is_file()
+    monkeypatch.setattr(refresh, "ROOT", project)
+    monkeypatch.setattr(refresh, "DATA", project / "data")
+    refresh.refresh_results()
+    assert (project / "data" / on_pysr).is_file()
+
+
 def test_an_interrupted_build_resumes(searches, capsys):
     searches.interrupt = "second"
     assert main(["reproduce"]) == 130
@@ -118,6 +136,23 @@ def test_an_interrupted_build_resumes(searches, capsys):
     assert main(["reproduce"]) == 0
     assert runs(searches) == [1, 1, 0]
     assert "Resuming: 1 searches" in capsys.readouterr().err
+
+
+KILLED_BUILD = """
+import os, pathlib, sys
+from pcsr._jobs.book.output import claim
+with claim(pathlib.Path(sys.argv[1])) as output:
+    output.begin("main")
+    output.results.mkdir(exist_ok=True)
+    print(len(list(output.results.iterdir())), flush=True)
+    (output.results / str(os.getpid())).touch()
+    os._exit(0)
+"""
+
+
+def test_a_killed_build_keeps_its_results_in_a_new_process(tmp_path):
+    command = [sys.executable, "-c", KILLED_BUILD, tmp_path]
+    assert [int(subprocess.check_output(command)) for _ in range(2)] == [0, 1]
 
 
 def test_a_result_that_a_kill_left_half_saved_is_not_counted(searches, tmp_path, capsys):

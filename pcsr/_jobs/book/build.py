@@ -68,6 +68,7 @@ def reproduce(out: Path, *, stored: bool, everything: bool = False) -> Path:
 def begin(output: Output, everything: bool) -> list[str]:
     """Ready the folder for fresh results, and return the names of those copied into it."""
     output.begin("all" if everything else "main")
+    searches.copy_pysr(DATA / "results", output.results)
     copied = [] if everything else searches.copy_comparisons(DATA / "results", output.results)
     if finished := len(searches.results_in(output.results)) - len(copied):
         say(f"Resuming: {finished} searches are finished")

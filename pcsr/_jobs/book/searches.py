@@ -6,11 +6,13 @@ from pathlib import Path
 
 COMPARISONS = "*_unguarded"
 """The searches without our guard. A build copies them, unless it is asked to rerun all."""
+PYSR = "pysr"
+"""The folder of the searches on PySR. They take hours, so a build always copies them."""
 
 
 def results_in(folder: Path) -> dict[str, Path]:
-    """Each result's file, by its subfolder."""
-    paths = sorted(folder.rglob("*.json"))
+    """The file of each search on our own engine, by its subfolder."""
+    paths = sorted(set(folder.rglob("*.json")) - set((folder / PYSR).rglob("*.json")))
     return {path.parent.relative_to(folder).as_posix(): path for path in paths}
 
 
@@ -20,6 +22,12 @@ def copy_comparisons(stored: Path, fresh: Path) -> list[str]:
     for name in names:
         shutil.copytree(stored / name, fresh / name, dirs_exist_ok=True)
     return names
+
+
+def copy_pysr(stored: Path, fresh: Path) -> None:
+    """Put the stored searches on PySR among a build's results."""
+    if (stored / PYSR).is_dir():
+        shutil.copytree(stored / PYSR, fresh / PYSR, dirs_exist_ok=True)
 
 
 def account(stored: Path, fresh: Path, copied: list[str]) -> str:
@@ -39,6 +47,8 @@ def account(stored: Path, fresh: Path, copied: list[str]) -> str:
             f" The {len(copied)} searches of our rerun were not run again: their stored results "
             "were scored again, and `pcsr reproduce --all` reruns them too."
         )
+    if (stored / PYSR).is_dir():
+        text += " The searches on the paper's engine are the stored ones, scored again."
     return text
 
 
