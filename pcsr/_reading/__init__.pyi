@@ -3,6 +3,7 @@ from .checks import check as check, doubts as doubts, wettest as wettest
 from .companions import Companion as Companion
 from .entries import Entry as Entry, entries_in as entries_in
 from .files import grids as grids
+from .grid import Grid as Grid
 from .likeness import trend as trend
 from .limits import MIN_POINTS as MIN_POINTS
 from .messages import quoted as quoted

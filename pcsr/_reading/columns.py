@@ -19,6 +19,7 @@ from pcsr._reading.headings import (
     is_unit,
     role_of,
     understand,
+    unqualified,
 )
 from pcsr._reading.layout import COMPANIONS, UNITS_BESIDE, UNUSED, Column
 from pcsr._reading.likeness import falls_like_water
@@ -114,6 +115,7 @@ def _having(role: str, columns: list[Column]) -> list[Column]:
 
 def _in_panel(table: Table, panel: list[Column], full: list[Column]) -> None:
     """``full`` are those of its columns that have a number in most rows."""
+    _admit_qualified(full)
     for role in ("suction", "water", "conductivity", *COMPANIONS):
         if not _having(role, panel):
             _by_heading(table, role, [column for column in panel if not column.role])
@@ -151,6 +153,15 @@ def _in_panel(table: Table, panel: list[Column], full: list[Column]) -> None:
         if column.role in idle:
             column.take(UNUSED, NOT_WATER[column.role])
     mercury.recognise(table, suction, waters, panel)
+
+
+def _admit_qualified(columns: list[Column]) -> None:
+    """A heading such as "net suction" names its measure, if no plainer column could hold that."""
+    lacking = {"suction", "water"} - {column.role or column.said.role for column in columns}
+    if len(_having("", _headed("", columns))) < len(lacking):
+        for column in _having("", _headed("derived", columns)):
+            if (said := unqualified(column.heading)).role in lacking:
+                column.said = said
 
 
 def _check_paired(table: Table, flow: Column, suction: Column, panel: list[Column]) -> None:
@@ -246,6 +257,8 @@ def _may_be(table: Table, role: str, column: Column) -> bool:
     unit = column.said.unit
     if role == "water":
         return not unit
+    if is_a("hint of suction", column.heading):
+        return True
     if unit in LENGTHS:  # Much else is measured in these.
         return bool(table.having("water"))
     has_unit = unit or table.options.unit or table.having("suction unit")
@@ -258,7 +271,8 @@ def _check_two_columns(table: Table, second: Array) -> None:
         return
     decimals = all(re.fullmatch(r"-?\d+,\d+", ",".join(row.cells)) for row in table.data)
     headed = any(role_of(row.cell(0)) in MEASURES for row in table.above[-1:])
-    if decimals and (headed or {-1, 1} <= set(np.sign(np.diff(second)))):
+    erratic = np.abs(np.diff(second)).sum() > 1.25 * np.ptp(second)
+    if decimals and (headed or erratic):
         raise InputError(
             "the file has one column, of numbers with decimal commas, and a curve needs two; "
             "if the commas part two columns, give --separator ,"

@@ -39,6 +39,8 @@ class Grid:
     """The other sheets or groups of its file."""
     conductivities: "list[Grid]" = field(default_factory=list)
     """Other sheets, which hold the conductivities of this one's samples."""
+    called_for: set[str] = field(default_factory=set)
+    """The options, of those that suit only some samples, that reading it has had a use for."""
 
     @property
     def top(self) -> list[Row]:

@@ -77,6 +77,11 @@ def role_of(text: str) -> str:
     return understand(text).role
 
 
+def unqualified(text: str) -> Heading:
+    """What a heading says without a word such as "net" or "calculated"."""
+    return understand(pattern("qualifier").sub("", plain(text)).strip(" _."))
+
+
 def as_unit(text: str) -> Heading:
     """What a text says if it is taken for the bracket of a heading."""
     return understand(f"({text})")
@@ -193,7 +198,7 @@ def _label_and_unit(text: str) -> tuple[str, str]:
         label = re.sub(" (?:[ie]n|em)$", "", words(bare[:cut]))
         if bare[:cut].rstrip().endswith(","):
             return label, unit
-        if label and not _takes_unit(label, unit, bare[cut - 1 : cut + 1]):
+        if label and not _takes_unit(label, unit, bare, cut):
             continue
         if unit == "psi" and (not label or label.endswith(("matric", "matrix"))):
             break
@@ -204,10 +209,11 @@ def _label_and_unit(text: str) -> tuple[str, str]:
     return words(bare), ""
 
 
-def _takes_unit(label: str, unit: str, seam: str) -> bool:
+def _takes_unit(label: str, unit: str, text: str, cut: int) -> bool:
     """Whether a unit may follow these words. One that is joined on needs a word for suction."""
+    seam = text[cut - 1 : cut + 1]
     unclear = unit in ("psi", "inch") or found(label, "content", "saturation", "conductivity")
-    if seam[0] in " _." and label[-1].isalpha() and not unclear:
+    if seam[0] in " _." and label[-1].isalpha() and not (unclear or found(text, "no unit")):
         return True
     stems = "|".join(pattern(kind).pattern for kind in (*_SUCTIONS, *PORES))
     ending = "" if seam.isalpha() and seam.islower() else r"[^\W\d]*"

@@ -112,6 +112,7 @@ def _pull(liquid: str, part: Table) -> tuple[float, str]:
 
 def _constant(name: str, part: Table) -> float:
     """The value that the user gave, or else that the file states, or else the usual one."""
+    part.grid.called_for.add(name)
     if (given := getattr(part.options, name)) is not None:
         return given
     low, high, unit, usual = CONSTANTS[name].values()

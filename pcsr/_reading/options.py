@@ -7,6 +7,7 @@ from typing import Any
 
 from pcsr._errors import InputError
 from pcsr._reading import layout_file, units
+from pcsr._reading.grid import Grid
 from pcsr._reading.layout import Layout
 from pcsr._reading.vocabulary import TABLE
 from pcsr._soil import check_measure
@@ -58,12 +59,16 @@ class Options:
             if getattr(self, name) is not None:
                 raise InputError(f"{why}; leave out --{name.replace('_', '-')}")
 
-    def check_sheets(self, sheets: list[str]) -> None:
-        """Refuse an option that suits none of the sheets read. That of a text file has no name."""
+    def check_used(self, grids: list[Grid]) -> None:
+        """Refuse an option that suits none of the grids read. That of a text file has no name."""
+        sheets = [grid.sheet for grid in grids]
         if not any(sheets):
             self.refuse("a text file has no sheets", "sheet")
         if all(sheets):
             self.refuse("a workbook is no text file", "encoding", "separator")
+        for name, why in TABLE["reasons"]["no use"].items():
+            if not any(name in grid.called_for for grid in grids):
+                self.refuse(why, name)
         plans = self.layout.table if self.layout and self.sheet is None else []
         for plan in plans:
             if plan.is_retention and plan.marked and plan.sheet not in ("", *sheets):

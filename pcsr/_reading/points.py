@@ -87,12 +87,6 @@ def read(part: Table) -> Points:
     water, quantity = _not_intruded(second) if intruded else values.water(second)
     if quantity == "gravimetric" and not intruded:
         water, quantity = _by_void_ratio(part, water)
-    else:
-        part.options.refuse("the water is no gravimetric content", "specific_gravity")
-    if first.column.role != "mercury pressure":
-        part.options.refuse("there is no mercury pressure", "mercury_tension", "mercury_angle")
-    if first.column.role == "suction":
-        part.options.refuse("the suctions need no conversion", "water_tension", "water_angle")
     weights = _weights(part, water) if "weight" in part.columns else np.ones_like(water)
     lines = np.array(part.lines)
     branches = np.full(len(lines), "", dtype=object)
@@ -186,6 +180,7 @@ def _weights(part: Table, water: Array) -> Array:
 def _by_void_ratio(part: Table, water: Array) -> tuple[Array, str]:
     """Saturation is w Gs / e, if the void ratio and the specific gravity are both known."""
     options = part.options
+    part.grid.called_for.add("specific_gravity")
     gravity: Array | float | None = options.specific_gravity
     if "void ratio" not in part.columns:
         options.refuse("w Gs / e needs a column headed 'void ratio' or 'e'", "specific_gravity")

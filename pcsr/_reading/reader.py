@@ -78,13 +78,13 @@ def read_found(path: Path, options: Options) -> tuple[Sample, Curve]:
             return paired(drying, wetting, found, other), found
     with concerning(where):
         grid, *others = grids(path, options)
-        options.check_sheets([grid.sheet])
         if others:
             raise InputError(
                 f"{len(others) + 1} sheets hold data ({listed(g.sheet for g in (grid, *others))}); "
                 "choose one with --sheet, or fit them all with `pcsr batch`"
             )
         found, alone = choosing.one(grid, options)
+        options.check_used([grid])
     unnamed = file_text(path.stem) if options.sheet is None else grid.sheet
     with concerning(where if alone else f"{where}, sample {quoted(found.name)}"):
         return sample_of(found, name_of(found, alone, unnamed), alone), found

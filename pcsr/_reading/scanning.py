@@ -110,7 +110,7 @@ def find_tables(grid: Grid, options: Options, start: int | None = None) -> list[
     if start > MAX_PREAMBLE:
         raise InputError(_TOO_FAR)
     header = top[start] if start >= 0 and (known or _fits_as_header(top, start)) else None
-    if header and not known and _is_short_title(header, grid, options):
+    if header and not known and _is_short_title(grid, start, options):
         header = None
     above = rows[:start] if header else rows[: start + 1]
     breaks = Breaks()
@@ -289,11 +289,13 @@ def _fits_as_header(rows: list[Row], index: int) -> bool:
     )
 
 
-def _is_short_title(row: Row, grid: Grid, options: Options) -> bool:
-    """Two words such as "Clay loam" line up with two columns, if spaces part the cells."""
+def _is_short_title(grid: Grid, index: int, options: Options) -> bool:
+    """Words such as "Clay loam" line up with two columns, if spaces part the cells."""
+    row, *below = grid.rows[index : index + 2]
     named = options.suction_column or options.water_column or any(map(is_unit, row.cells))
     mute = all(h.role in ("", "sample", "key") and not h.unit for h in map(understand, row.cells))
-    return grid.separator == " " and len(row.cells) == 2 and mute and not named
+    two = any(len(own.cells) == 2 for own in (row, *below))
+    return grid.separator == " " and two and mute and not named
 
 
 def key(heading: str) -> str:

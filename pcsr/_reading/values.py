@@ -101,6 +101,7 @@ def _ponded(signed: Array, water: Array | None) -> np.ndarray:
 
 def _of_pores(read: Numbers) -> Array:
     column = read.column
+    read.part.grid.called_for.add("unit")
     each = [column.known_unit(suffix) or column.unit for suffix in read.suffixes]
     if not all(each):
         raise InputError(f"{column.name} needs a unit; give --unit {', '.join(units.MICRONS)}")
@@ -124,14 +125,14 @@ def _units(read: Numbers, worded: np.ndarray) -> np.ndarray:
     written[worded | ((read.values == 0) & (written != "pF"))] = ""
     stated = sorted(set(written) - {""})
     column = read.column
-    options = read.part.options
-    if stated[1:]:
-        options.refuse(f"the suctions state their own units, {listed(stated)}", "unit")
+    asked = read.part.options.unit and not stated[1:]
+    if asked:
+        read.part.grid.called_for.add("unit")
     every = {*stated, column.unit} - {""}
     if column.unit and len(every) > 1:
-        said = f"{column.unit}, as asked" if options.unit else "its rows say"
+        said = f"{column.unit}, as asked" if asked else "its rows say"
         read.note(f"read {column.name} as {said}")
-    if options.unit or not stated:
+    if asked or not stated:
         return np.full(len(written), column.unit, dtype=object)
     for line, name in zip(read.part.lines, written, strict=True):
         if name and name not in units.NAMES:

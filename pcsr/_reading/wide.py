@@ -191,8 +191,9 @@ def _readings(table: Table, index: int, curve: _Curve) -> list[str]:
     sizes = np.array([other.size for other in certain.values()])
     water = np.array([numbers.magnitudes(map(row.cell, [index, *certain])) for row in table.data])
     wetter = np.nansum(np.sign(water[:, 1:] - water[:, :1]), axis=0)
-    # A column that is wetter than this one must have the lower suction.
-    in_order = [r for r in readings if all(wetter * (point._replace(number=r).size - sizes) >= 0)]
+    gaps = {reading: point._replace(number=reading).size - sizes for reading in readings}
+    # A column that is wetter than this one has a lower suction, and none has nearly the same.
+    in_order = [r for r, gap in gaps.items() if all((wetter * gap >= 0) & (abs(gap) > sizes / 8))]
     decimal = any(other.number.startswith("0_") for other in curve.values())
     return [r for r in in_order if r in _CUSTOMARY and not decimal] or in_order or readings
 

@@ -161,6 +161,102 @@ def test_columns_that_nothing_speaks_against_are_assumed(save, headings):
     assert (sample.water.tolist(), ASSUMED in sample.notes[0]) == (W, True)
 
 
+@pytest.mark.parametrize(
+    "headings",
+    [
+        *("Net suction (kPa),theta", "suction_calc (kPa),theta", "Tempe cell pressure (kPa),theta"),
+        *("h (kPa),Calculated water content", "Net suction (kPa),Calculated water content"),
+        *("Suction by filter paper method (kPa),theta", "Suction ± 1 (kPa),Umidade estimada"),
+        *("Suction from relative humidity (kPa),theta", "h (kPa),Moisture corrected for shrinkage"),
+        *("Matric suction at zero vertical stress (kPa),theta", "h (kPa),Расчётная влажность"),
+        *("h (kPa),Cell 1", "h (kPa),Method A"),
+    ],
+)
+def test_a_word_that_only_qualifies_a_measure_does_not_hide_it(save, headings):
+    sample = pcsr.read(save(f"{headings}\n" + rows()))
+    assert (sample.suction.tolist(), sample.unit, sample.water.tolist()) == (H, "kPa", W)
+
+
+@pytest.mark.parametrize(
+    ("heading", "quantity"),
+    [("w calc (%)", "gravimetric"), ("Sr calc", "saturation"), ("% saturated", "saturation")],
+)
+def test_a_qualified_heading_keeps_its_measure(save, heading, quantity):
+    assert pcsr.read(save(f"h (cm),{heading}\n" + rows(factor=100))).quantity == quantity
+
+
+@pytest.mark.parametrize("plainer", ["theta", "Measured"])
+def test_a_plainer_column_outranks_a_qualified_one(save, plainer):
+    text = f"h (kPa),Calculated water content,{plainer}\n" + rows("{h},{w}9,{w}")
+    assert pcsr.read(save(text)).water.tolist() == W
+
+
+@pytest.mark.parametrize(
+    "headings", ["Net stress (kPa),w", "Net pressure (kPa),w", "Cell,theta", "h,Calculated SD"]
+)
+def test_a_qualifier_alone_is_no_evidence(save, headings):
+    with pytest.raises(InputError, match="cannot tell which column"):
+        pcsr.read(save(f"{headings}\n" + rows()))
+
+
+@pytest.mark.parametrize(
+    "headings", ["Vacuum,theta", "tens,umid", "Tlak (cm),Vlhkost", "Xdata,Ydata"]
+)
+def test_a_hint_of_suction_is_enough_for_the_column_that_is_left(save, headings):
+    sample = pcsr.read(save(f"{headings}\n" + rows()))
+    assert (sample.suction.tolist(), ASSUMED in sample.notes[0]) == (H, True)
+
+
+@pytest.mark.parametrize("name", ["Loam PA", "Site_CB", "Sand bar"])
+def test_the_end_of_a_samples_name_is_no_unit(save, name):
+    assert name in batch(save(f"h (kPa),Silt,{name},Clay\n" + rows("{h},{w},{w},{w}")))
+
+
+def test_a_title_of_three_words_is_no_row_of_headings(save):
+    assert pcsr.read(save("Guelph silt loam\n" + rows("{h} {w}"))).water.tolist() == W
+
+
+def test_a_decimal_in_a_heading_is_no_fraction_that_another_column_has(save):
+    headings = ",".join(f"theta_{h}bar" for h in (0.05, 0.1, 0.3, 1.3, 3, 5, 15))
+    assert pcsr.read(save(f"id,{headings}\n" + line("A"))).suction[3] == 1.3
+
+
+@pytest.mark.parametrize(
+    ("option", "changed"),
+    [
+        ({"specific_gravity": 2.65}, {"voids"}),
+        ({"mercury_angle": 130}, {"mercury"}),
+        ({"mercury_tension": 0.4}, {"mercury"}),
+        ({"water_angle": 10}, {"mercury"}),
+        ({"water_tension": 0.07}, {"mercury"}),
+        ({"unit": "kPa"}, set()),
+        ({"sheet": "Data"}, set()),
+        ({"encoding": "cp1252"}, set()),
+        ({"separator": ","}, set()),
+    ],
+)
+def test_an_option_for_some_files_of_a_folder_fails_no_other(save, tmp_path, option, changed):
+    save(HEAD + rows(), "plain.csv")
+    save("h,theta\n" + rows("{h} kPa,{w}").replace("1500 kPa", "1.5 MPa"), "units.csv")
+    save("suction (kPa),w,e\n" + rows("{h},{w},1.3"), "voids.csv")
+    save("Pressure (kPa),Hg saturation\n" + rows(w=W[::-1]), "mercury.csv")
+    save(workbook([["suction (kPa)", "theta"], *zip(H, W, strict=True)]), "book.xlsx")
+    plain, given = batch(tmp_path), batch(tmp_path, **option)
+    assert {name for name in plain if given[name].sha256 != plain[name].sha256} == changed
+
+
+@pytest.mark.parametrize("option", [{"specific_gravity": 2.65}, {"water_angle": 10}])
+def test_an_option_for_no_file_of_a_folder_is_refused(save, tmp_path, option):
+    save(HEAD + rows(), "a.csv")
+    save(HEAD + rows(), "b.csv")
+    with pytest.raises(InputError, match="leave out --"):
+        batch(tmp_path, **option)
+
+
+def test_a_little_noise_in_whole_numbers_makes_no_decimals(save):
+    assert pcsr.read(save(rows(w=[44, 45, 38, 30, 23, 18, 12]))).suction.tolist() == H
+
+
 def test_two_columns_of_whole_numbers_are_no_decimals(save):
     assert pcsr.read(save(rows(w=[45, 43, 38, 30, 23, 18, 12]))).water.tolist() == W
     with pytest.raises(InputError, match="one column"):

@@ -15,6 +15,7 @@ from pcsr._reading import (
     MIN_POINTS,
     Companion,
     Entry,
+    Grid,
     Options,
     choosing,
     entries_in,
@@ -114,11 +115,12 @@ def collect(
     paths = [path for path in paths if path.resolve() not in others]
     if not paths:
         raise InputError(f"{source} has no files ending in {', '.join(SUFFIXES)}")
-    items = [item for path in paths for item in _in_file(path, options)]
+    read: list[Grid] = []
+    items = [item for path in paths for item in _in_file(path, options, read)]
     if not folder and len(items) == 1 and items[0].error:
         raise InputError(f"{file_text(str(source))}: {items[0].error}")
-    if sheets := [item.sheet for item in items if item.sample]:
-        options.check_sheets(sheets)
+    if any(item.sample for item in items):
+        options.check_used(read)
     if options.sample is not None:
         items = [
             item for item in items if options.sample in (item.name, *item.aliases, *item.pools)
@@ -175,7 +177,8 @@ def _is_data_file(path: Path) -> bool:
     return path.suffix.lower() in SUFFIXES and not hidden and (path.is_file() or not path.exists())
 
 
-def _in_file(path: Path, options: Options) -> Iterator[Item]:
+def _in_file(path: Path, options: Options, read: list[Grid]) -> Iterator[Item]:
+    """Its items. Each of its grids whose tables are found joins ``read``, without its rows."""
     file = file_text(path.name)
     stem = file_text(path.stem)
     try:
@@ -192,6 +195,7 @@ def _in_file(path: Path, options: Options) -> Iterator[Item]:
             continue
         for entry in known:
             yield from _in_entry(entry, whole, options, alone=len(known) == 1)
+        read.append(Grid([], grid.sheet, called_for=grid.called_for))
 
 
 def _failed(whole: Item, label: str, error: InputError) -> Item:
