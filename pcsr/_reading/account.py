@@ -2,24 +2,28 @@
 
 from contextlib import suppress
 from itertools import chain, groupby
+from pathlib import Path
 
-from pcsr._errors import InputError
+from pcsr._errors import InputError, concerning
 from pcsr._reading import numbers
 from pcsr._reading.entries import entries_in
+from pcsr._reading.files import grids
 from pcsr._reading.grid import Grid
 from pcsr._reading.layout import Block, Layout, TableLayout
 from pcsr._reading.limits import SNIFFED_LINES
-from pcsr._reading.messages import line_span, quoted
+from pcsr._reading.messages import file_text, line_span, quoted
 from pcsr._reading.options import Options
 from pcsr._reading.survey import tables_in
 from pcsr._reading.table import Table
 
 
-def layout_of(grids: list[Grid], options: Options) -> Layout:
-    """It is made even if the samples cannot be read as it stands."""
-    layout = Layout(options=options.saved, not_used=list(grids[0].unused), table=[])
-    for grid in [*grids, *grids[0].conductivities]:
-        tables = tables_in(grid, options)
+def read_layout(path: Path, options: Options) -> Layout:
+    """The record of a file's layout, even if its samples cannot be read as it stands."""
+    with concerning(file_text(str(path))):
+        sheets = grids(path, options)
+        surveyed = {grid: tables_in(grid, options) for grid in sheets + sheets[0].conductivities}
+    layout = Layout(options=options.saved, not_used=list(sheets[0].unused), table=[])
+    for grid, tables in surveyed.items():
         if above := tables[0].above:
             layout.not_used.append(f"the text on {line_span(above[0].line, above[-1].line)}")
         fates = _fates(grid, options) if len(grid.rows) <= SNIFFED_LINES else {}

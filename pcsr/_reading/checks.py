@@ -45,12 +45,10 @@ def check(sample: Sample) -> None:
         if not _SUCTION_RANGE[0] <= value <= _SUCTION_RANGE[1]:
             raise InputError(f"{value:g} is not a suction in any unit; the range is 1e-15 to 1e15")
     what = "saturation" if sample.quantity == "saturation" else f"{sample.quantity} water content"
+    highest = HIGHEST[sample.quantity]
     for value in (water.min(), water.max()):
-        if not 0 <= value <= HIGHEST[sample.quantity]:
-            raise InputError(
-                f"the {what} must be a fraction from 0 to {HIGHEST[sample.quantity]:g}, "
-                f"not {value:g}"
-            )
+        if not 0 <= value <= highest:
+            raise InputError(f"the {what} must be a fraction from 0 to {highest:g}, not {value:g}")
     if water.min() == water.max():
         raise InputError(f"the {what} is {water[0]:g} at every suction, so there is no curve")
     if trend(suction, water) >= 0:

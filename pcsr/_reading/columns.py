@@ -8,19 +8,7 @@ import numpy as np
 
 from pcsr._errors import InputError
 from pcsr._reading import mercury, numbers
-from pcsr._reading.grid import Row
-from pcsr._reading.headings import (
-    LENGTHS,
-    MEASURES,
-    PORES,
-    as_unit,
-    is_a,
-    is_label,
-    is_unit,
-    role_of,
-    understand,
-    unqualified,
-)
+from pcsr._reading.headings import LENGTHS, MEASURES, PORES, is_a, measured_in, role_of, unqualified
 from pcsr._reading.layout import COMPANIONS, UNITS_BESIDE, UNUSED, Column
 from pcsr._reading.likeness import falls_like_water
 from pcsr._reading.limits import MIN_POINTS
@@ -48,7 +36,6 @@ def assign(table: Table) -> None:
         blind = MEASURES.isdisjoint(column.role or column.said.role for column in panel)
         fewest = min(len(data) / 2, MIN_POINTS - 1 if blind else len(data))
         _in_panel(table, panel, [c for c in panel if counts[c] > fewest])
-    _name_samples(table)
 
 
 def asked(table: Table, column: str | int) -> Column:
@@ -185,16 +172,7 @@ def _by_heading(table: Table, role: str, free: list[Column]) -> None:
     best = [column for column in found if column.said.sure] or found
     if not best or (best[1:] and role in COMPANIONS):
         return
-    # The same measurement in several forms: pF is usually the rounded one.
-    chosen = min(
-        best,
-        key=lambda c: (
-            c.said.form != "mercury",
-            c.said.unit == "pF",
-            c.said.quantity != "volumetric",
-            not c.said.quantity,
-        ),
-    )
+    chosen = min(best, key=_rank)
     alike = [column for column in best if _alike(column, chosen)]
     if role == "suction" and alike[1:]:
         raise InputError(
@@ -208,6 +186,13 @@ def _by_heading(table: Table, role: str, free: list[Column]) -> None:
         option = "layout" if role == "conductivity" else f"{role}-column"
         note = f"took {chosen.name} as the {role}, which is assumed; --{option} chooses another"
         table.notes.append(note)
+
+
+def _rank(column: Column) -> tuple[bool, ...]:
+    """Of one measurement in several forms, the lowest is used. pF is usually the rounded one."""
+    said = column.said
+    quantity = said.quantity
+    return said.form != "mercury", said.unit == "pF", quantity != "volumetric", not quantity
 
 
 def _alike(column: Column, chosen: Column) -> bool:
@@ -286,47 +271,8 @@ def _unit_columns(table: Table) -> None:
             if column.heading and column.said.role != "unit":
                 continue
             cells = list(filter(None, column.cells(table.data)))
-            words = (cell for cell in cells if not numbers.is_number(cell) and is_unit(cell))
-            kinds = (as_unit(cell).role.replace("foreign", "conductivity") for cell in words)
+            kinds = (measured_in(cell) for cell in cells if not numbers.is_number(cell))
             fitting = sum(role == f"{kind} unit" for kind in kinds)
             if fitting > (0 if column.heading else len(cells) / 2):
                 column.take(role, "by its cells")
                 break
-
-
-def _name_samples(table: Table) -> None:
-    """If several columns hold retention curves, give each its sample's name."""
-    pairs = [
-        (suction, water)
-        for panel in panels(table, table.record, lambda column: column.slot)
-        for suction in panel
-        for water in panel
-        if (suction.slot, water.slot) == ("suction", "water")
-    ]
-    if not pairs[1:]:
-        return
-    above = table.above[-1] if table.above else Row(0, [])
-    meaning = next(
-        (cell for cell in above.cells if role_of(cell) == "water" and is_label(cell)), ""
-    )
-    over = [water.cell(above) or suction.cell(above) for suction, water in pairs]
-    labels = _labels([water.heading for _, water in pairs], over)
-    for (_, water), label in zip(pairs, labels, strict=True):
-        water.sample = label
-        if not water.said.role:
-            water.said = understand(f"{meaning} {water.heading}")
-            water.take(water.role, water.reason)
-
-
-def _labels(headings: list[str], over: list[str]) -> list[str]:
-    """What sets the headings apart, or else the names above them, or else their numbers."""
-    parts = [re.findall(r"[(\[].*?[)\]]|[^\s_]+", heading) for heading in headings]
-    common = set.intersection(*map(set, parts))
-    shared = {part for part in common if role_of(part) or is_unit(part)}
-    if shared and role_of(headings[0]) == "water":
-        shared = common
-    distinct = [" ".join(p for p in own if p not in shared).strip("()[]") for own in parts]
-    for names in (distinct if shared else [], headings, over):
-        if len(set(names) - {""}) == len(headings):
-            return names
-    return [str(number) for number in range(1, len(headings) + 1)]

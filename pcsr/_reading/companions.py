@@ -2,17 +2,17 @@
 
 from collections import defaultdict
 from dataclasses import replace
+from functools import cache
 from pathlib import Path
 
 from pcsr._errors import InputError, concerning
 from pcsr._reading import choosing, conductivities, scanning
 from pcsr._reading.entries import Entry, entries_in
 from pcsr._reading.files import every_grid, grids
-from pcsr._reading.messages import listed, quoted
+from pcsr._reading.messages import file_text, listed, quoted
 from pcsr._reading.numbers import is_number
 from pcsr._reading.options import Options
 from pcsr._reading.samples import sample_of
-from pcsr._reading.source import file_text
 from pcsr._reading.table import is_data
 from pcsr._soil import Sample
 
@@ -48,22 +48,19 @@ class Companion:
             for number, cell in enumerate(row.cells, 1)
             if not is_number(cell)
         }
-        self._indexes: dict[tuple | None, _Index] = {}
+        self._index = cache(self._indexed)
 
-    def _index(self, keys: tuple | None) -> _Index:
+    def _indexed(self, keys: tuple | None) -> _Index:
         """``keys`` are the columns of names, or None to find them."""
-        if keys not in self._indexes:
-            index: _Index = [defaultdict(list) for _ in range(3)]
-            exact, spelled, parents = index
-            for sheet in self.sheets:
-                options = replace(self.options, sample_column=keys)
-                for entry in entries_in(sheet, options):
-                    name = entry.label or (sheet.sheet if self.sheets[1:] else "")
-                    exact[name].append(entry)
-                    spelled[_spelled(name)].append(entry)
-                    parents[_spelled(name.rpartition("/")[0])].append(entry)
-            self._indexes[keys] = index
-        return self._indexes[keys]
+        index: _Index = [defaultdict(list) for _ in range(3)]
+        exact, spelled, parents = index
+        for sheet in self.sheets:
+            for entry in entries_in(sheet, replace(self.options, sample_column=keys)):
+                name = entry.label or (sheet.sheet if self.sheets[1:] else "")
+                exact[name].append(entry)
+                spelled[_spelled(name)].append(entry)
+                parents[_spelled(name.rpartition("/")[0])].append(entry)
+        return index
 
     def matched(self, sample: Sample, alone: bool) -> list[Entry]:
         """A file of one soil goes with a sample that is ``alone``, unless names tell them apart."""
@@ -109,9 +106,7 @@ def _with_conductivity(sample: Sample, entries: list[Entry], unit: str | None) -
     notes: list[str] = []
     measured = conductivities.gathered(found, sample.unit, sample.quantity, notes)
     table = found[0].table
-    notes += (
-        f"conductivity: {note}" for note in entries[0].conductivity[0].notes + table.grid.notes
-    )
+    notes += (f"conductivity: {note}" for note in parts[0].notes + table.grid.notes)
     blocks = set(map(table.breaks.of, table.lines))
     flows = [column for column in table.record if column.said.role == "conductivity"]
     if not (entries[0].label or sample._origin.alone) and max(len(blocks), len(flows)) > 1:

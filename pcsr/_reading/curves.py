@@ -16,7 +16,7 @@ from pcsr._errors import InputError
 from pcsr._reading.grid import Row
 from pcsr._reading.headings import NAMING, branch_in, role_of
 from pcsr._reading.keys import full_name, tidy
-from pcsr._reading.likeness import APART, apart, overlap
+from pcsr._reading.likeness import APART, apart, repeats
 from pcsr._reading.limits import MIN_POINTS
 from pcsr._reading.messages import Omission
 from pcsr._reading.points import Points, joined
@@ -136,7 +136,8 @@ def _pieces(points: Points) -> list[Points]:
 
 def _titles(pieces: list[Points]) -> list[str]:
     """For each piece, the line above it that tells it from the others best."""
-    leads = list(map(_lead, pieces))
+    above = (piece.table.breaks.lead(piece.lines[0]) for piece in pieces)
+    leads = [list(map(_title, reversed(rows))) for rows in above]  # The nearest comes first.
     if len(pieces) == 1:
         return [next((text for text, _ in leads[0] if branch_in(text)[0]), "")]
     ways = [[next((text for text, named in lead if named), "") for lead in leads]]
@@ -144,13 +145,6 @@ def _titles(pieces: list[Points]) -> list[str]:
         [lead[i][0] if lead[i:] else "" for lead in leads] for i in range(max(map(len, leads)))
     ]
     return max(ways, key=lambda titles: len(set(titles) - {""}))
-
-
-def _lead(piece: Points) -> list[tuple[str, bool]]:
-    """The titles above a piece, the nearest first."""
-    blocks = piece.table.breaks
-    rows = blocks.leads[blocks.of(piece.lines[0])] if blocks.leads else []
-    return list(map(_title, reversed(rows)))
 
 
 def _title(row: Row) -> tuple[str, bool]:
@@ -172,7 +166,7 @@ def _carries_on(last: Curve, piece: Points, name: str) -> bool:
         return True  # The other branch of the same sample.
     if piece.table is not before.table and piece.lines[0] <= before.lines[-1]:
         return False  # Another column or row of the same name.
-    if not overlap(before.pairs[0], piece.pairs[0]).repeats:
+    if not repeats(before.pairs[0], piece.pairs[0]):
         return not (name and name != last.name and apart(before.pairs, piece.pairs))
     if name not in ("", last.name):
         return False
@@ -256,19 +250,19 @@ def _by_sweep(points: Points, samples: bool) -> list[list[Curve]]:
             continue
         last = found[-1][-1]
         before = last.recent
-        shared = overlap(before.suction, sweep.suction)
+        suctions = before.suction, sweep.suction
         wobbles = _wobbles(before, sweep, direction, APART * np.ptp(points.water))
         way = max(way, direction) if wobbles else way
         differs = not wobbles and apart(before.pairs, sweep.pairs)
         turned = direction != way and not wobbles and len(sweep.lines) >= _FEWEST
-        if draining or keep_all or not shared.repeats:
+        if draining or keep_all or not repeats(*suctions):
             last.parts.append(sweep)
         elif turned and (differs or asked):
             last.branch = "drying" if way > 0 else "wetting"
             found[-1].append(Curve([sweep], branch="drying" if direction > 0 else "wetting"))
             notes.append(f"suction turns back after line {last.parts[-1].lines[-1]}")
             way = direction
-        elif direction == way and differs and samples and shared.same_range:
+        elif direction == way and differs and samples and repeats(*suctions, mutually=True):
             found.append([Curve([sweep])])
         else:
             last.parts.append(sweep)

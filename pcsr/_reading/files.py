@@ -8,10 +8,9 @@ from pcsr._reading.checks import check_count
 from pcsr._reading.entries import entries_in
 from pcsr._reading.grid import Grid, Row
 from pcsr._reading.headings import is_a
-from pcsr._reading.limits import MAX_LINES, MAX_POINTS, SNIFFED_LINES
+from pcsr._reading.limits import MAX_LINES, MAX_POINTS, SNIFFED_LINES, content_of
 from pcsr._reading.messages import quoted
 from pcsr._reading.options import Options
-from pcsr._reading.source import content_of
 
 
 def every_grid(path: Path, options: Options) -> list[Grid]:

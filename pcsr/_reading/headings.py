@@ -10,8 +10,6 @@ from pcsr._reading import units
 from pcsr._reading.vocabulary import TABLE, found, pattern, plain, respelled, words
 
 _BRACKETS = re.compile(r"[(\[{【]([^()\[\]{}]*)[)\]}】]")
-_BARE_K = r"(?:log ?(?:10)? ?)?(?:k(?![a-z]{2}).*)?"
-"""What is a conductivity if it has the unit of one."""
 _SUCTIONS = ("suction", "capillary", "pressure")
 LENGTHS = (*units.MICRONS, "inch", "ft")
 _SYMBOLS = ("psi", "pF")
@@ -54,11 +52,10 @@ def understand(text: str) -> Heading:
     role = found(label, *TABLE["roles"]["before a measure"])
     if role in ("sample", "name"):
         return Heading("sample", sure=role == "sample")
-    if role != "derived" and re.fullmatch(r"(?:log\w* )?k k ?s(?:at)?", everything):
+    if role != "derived" and found(everything, "k over ks"):
         return Heading("conductivity", True, "relative", base)
-    if role == "conductivity" or (speed and not role and re.fullmatch(_BARE_K, label)):
-        relative = "relative" if re.search(r"\brel|\bk ?r(?:el|w)?\b", everything) else ""
-        own = "" if found(text.casefold(), "multiplier") else speed or relative
+    if role == "conductivity" or (speed and not role and found(label, "bare k")):
+        own = "" if found(text.casefold(), "multiplier") else speed or found(everything, "relative")
         role = "conductivity" if speed or unit in ("", *_SYMBOLS) else "foreign"
         return Heading(role, bool(label), own, base)
     if role or speed:
@@ -224,6 +221,11 @@ def is_unit(text: str) -> bool:
     """Whether a cell could belong to a row of units under the headings."""
     said = as_unit(text.strip("()[]"))
     return bool(said.unit or said.whole or said.quantity or said.role == "foreign")
+
+
+def measured_in(cell: str) -> str:
+    """The measure that a cell gives a unit of, if any. A foreign unit is taken for one of K."""
+    return as_unit(cell).role.replace("foreign", "conductivity") if is_unit(cell) else ""
 
 
 def is_label(title: str) -> bool:

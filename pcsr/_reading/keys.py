@@ -14,17 +14,16 @@ from pcsr._reading import numbers
 from pcsr._reading.grid import Row, filled_down
 from pcsr._reading.headings import NAMING, branch_in, is_a
 from pcsr._reading.layout import Column
-from pcsr._reading.likeness import apart, overlap
+from pcsr._reading.likeness import apart, repeats
 from pcsr._reading.limits import MIN_POINTS
 from pcsr._reading.messages import listed, skipped
 from pcsr._reading.table import Table
+from pcsr._reading.vocabulary import respelled
 from pcsr._types import Array
 
 _Pair = tuple[tuple[Array, Array], tuple[Array, Array]]
 _COLUMNS = 100  # Names are looked for among this many columns.
 _PAIRS = 200  # A column is judged by this many pairs of its groups.
-_SHORT = {"d": "drying", "dry": "drying", "w": "wetting", "wet": "wetting"}
-"""These count only in a column of branches."""
 
 
 def find(series: Table, named: bool) -> None:
@@ -91,7 +90,7 @@ def _one_curve(series: Table, first: list[Row], second: list[Row]) -> bool:
     one, other = (_curve(series, _points(series, rows) or rows) for rows in (first, second))
     if np.isin(one[0], other[0]).sum() > 1:
         return False
-    return not (overlap(one[0], other[0]).repeats and apart(one, other))
+    return not (repeats(one[0], other[0]) and apart(one, other))
 
 
 def tidy(name: str) -> str:
@@ -106,7 +105,7 @@ def full_name(*parts: str) -> str:
 
 def branch_of(cell: str) -> str:
     """The branch that a cell of the branch column names."""
-    return _SHORT.get(cell.casefold()) or branch_in(cell)[0]
+    return branch_in(respelled(cell, "branch"))[0]
 
 
 def _distinct(column: Column, rows: list[Row]) -> set[str]:
@@ -259,7 +258,7 @@ def _repeating(table: Table, samples: list[list[Row]], column: Column) -> list[_
     pairs = [pair for parts in parted for pair in pairwise(p for p in parts if len(p) >= fewest)]
     pairs = pairs[:: len(pairs) // _PAIRS + 1]
     curves = [(_curve(table, first), _curve(table, second)) for first, second in pairs]
-    repeating = [(one, other) for one, other in curves if overlap(one[0], other[0]).repeats]
+    repeating = [(one, other) for one, other in curves if repeats(one[0], other[0])]
     return repeating if 2 * len(repeating) >= len(pairs) else []
 
 

@@ -13,8 +13,8 @@ from pcsr._display import wrapped
 from pcsr._errors import InputError
 from pcsr._reading.headings import MEASURES
 from pcsr._reading.layout import BLOCK_ROLES, ROLES, Layout, TableLayout
+from pcsr._reading.limits import content_of
 from pcsr._reading.messages import line_span, quoted
-from pcsr._reading.source import content_of
 
 _SHOWN = 12  # The most tables, and blocks of one, that are printed.
 _HEAD = (

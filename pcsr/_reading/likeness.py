@@ -1,7 +1,5 @@
 """How points lie: whether they fall, cover the same suctions as others, or are the same curve."""
 
-from typing import NamedTuple
-
 import numpy as np
 
 from pcsr._types import Array
@@ -10,15 +8,6 @@ APART = 0.03
 """Curves this far apart, as a share of the range of water, are different curves."""
 DECADES_OF_K = 1e4
 """Conductivities span this factor, and water contents do not."""
-
-
-class Overlap(NamedTuple):
-    """How two sets of suctions lie to each other."""
-
-    repeats: bool
-    """One set goes over the other's ground again, rather than carrying on from it."""
-    same_range: bool
-    """Each covers most of the other."""
 
 
 def trend(suction: Array, water: Array) -> float:
@@ -36,13 +25,12 @@ def falls_like_water(suction: Array, water: Array) -> bool:
     return trend(suction[known], water) < -1e-12
 
 
-def overlap(first: Array, second: Array) -> Overlap:
-    """The overlap of two sets of suctions."""
+def repeats(first: Array, second: Array, mutually: bool = False) -> bool:
+    """Whether one set of suctions goes over most of the other, or ``mutually`` each does."""
     inside = [_within(np.unique(first), second), _within(np.unique(second), first)]
     fewer, more = sorted(map(np.count_nonzero, inside))
     smaller, larger = sorted(map(np.mean, inside))
-    repeats = bool(fewer >= 2 and more >= 3 and larger >= 0.5)
-    return Overlap(repeats, bool(repeats and smaller >= 0.5))
+    return bool(fewer >= 2 and more >= 3 and (smaller if mutually else larger) >= 0.5)
 
 
 def _within(suction: Array, others: Array) -> np.ndarray:

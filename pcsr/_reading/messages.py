@@ -6,12 +6,15 @@ from collections.abc import Iterable
 class Omission(str):
     """A note that says where some points went. A refusal of too few points repeats it."""
 
-    __slots__ = ()
-
 
 def quoted(text: str) -> str:
     """A user's text as it appears in a message: short, on one line, with no control codes."""
     return repr(text if len(text) <= 60 else text[:57] + "...")
+
+
+def file_text(file_name: str) -> str:
+    """A file's name, with any bytes that are not text escaped."""
+    return file_name.encode(errors="backslashreplace").decode()
 
 
 def listed(items: Iterable[object], most: int = 10) -> str:

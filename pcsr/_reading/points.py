@@ -17,7 +17,7 @@ from pcsr._reading.grid import filled_down
 from pcsr._reading.headings import is_a
 from pcsr._reading.keys import branch_of
 from pcsr._reading.likeness import trend
-from pcsr._reading.messages import quoted, skipped
+from pcsr._reading.messages import quoted
 from pcsr._reading.table import Table
 from pcsr._soil import KPA_PER
 from pcsr._types import Array
@@ -75,10 +75,6 @@ def joined(parts: Sequence[Points]) -> Points:
 def read(part: Table) -> Points:
     """The points in these rows, however few."""
     part = rows.points(part, "suction", "water")
-    if part.grid.export:  # An instrument's own sums can give less than no water.
-        negative = [r.line for r in part.rows if part.columns["water"].cell(r).startswith("-")]
-        part.notes += skipped(negative, "a negative water content")
-        part.rows = [row for row in part.rows if row.line not in negative]
     if not part.rows:
         check_count(0, part.notes)
     first, second = numbers_in(part, "suction", "water")

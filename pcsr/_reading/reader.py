@@ -7,14 +7,11 @@ from typing import Any
 
 from pcsr._errors import InputError, concerning
 from pcsr._reading import choosing
-from pcsr._reading.account import layout_of
 from pcsr._reading.curves import Curve
 from pcsr._reading.files import grids
-from pcsr._reading.layout import Layout
-from pcsr._reading.messages import listed, quoted
+from pcsr._reading.messages import file_text, listed, quoted
 from pcsr._reading.options import Options
 from pcsr._reading.samples import name_of, paired, sample_of
-from pcsr._reading.source import file_text
 from pcsr._soil import Sample
 from pcsr._types import FilePath
 
@@ -88,9 +85,3 @@ def read_found(path: Path, options: Options) -> tuple[Sample, Curve]:
     unnamed = file_text(path.stem) if options.sheet is None else grid.sheet
     with concerning(where if alone else f"{where}, sample {quoted(found.name)}"):
         return sample_of(found, name_of(found, alone, unnamed), alone), found
-
-
-def read_layout(path: Path, options: Options) -> Layout:
-    """The record of a file's layout, even if its samples cannot be read as it stands."""
-    with concerning(file_text(str(path))):
-        return layout_of(grids(path, options), options)

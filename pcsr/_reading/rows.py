@@ -58,6 +58,8 @@ def points(table: Table, *roles: str) -> Table:
             and numbers.count(row.cells) + worded < usual_numbers
         ):
             left["a cell is missing, and spaces do not show which"].append(row.line)
+        elif table.grid.export and roles[1] == "water" and cells[1].startswith("-"):
+            left["a negative water content"].append(row.line)  # From an instrument's own sums.
         else:
             kept.append(row)
     while kept and any(is_a("statistic", c) for c in set(kept[-1].cells) - set(kept[0].cells)):

@@ -12,7 +12,7 @@ from pcsr._reading.headings import Heading, is_a
 from pcsr._reading.layout import UNUSED, Block, Column
 from pcsr._reading.messages import Omission, line_span, skipped
 from pcsr._reading.options import Options
-from pcsr._reading.series import series_of
+from pcsr._reading.series import name_samples, series_of
 from pcsr._reading.table import Table
 from pcsr._reading.vocabulary import TABLE
 
@@ -74,6 +74,8 @@ def _propose(table: Table) -> None:
             second.take("conductivity", "by its place")
     columns.assign(table)
     series = series_of(table)
+    if series and series[0].shared:
+        name_samples([one for one in series if one.is_retention])
     keys.find(max(series, key=lambda one: one.is_retention), named)
 
 
@@ -101,7 +103,7 @@ def _export(table: Table) -> dict[str, Any]:
     """The vocabulary's entry for the known export whose columns it has, if any."""
     headings = set(map(scanning.bare, table.headings))
     for name, export in TABLE["exports"].items():
-        if "columns" in export and headings >= export["columns"].keys():
+        if headings >= export["columns"].keys():
             table.grid.export = name
             return export
     return {}

@@ -29,6 +29,10 @@ class Breaks:
         """The block that a line is in."""
         return max(bisect_right(self.starts, line) - 1, 0)
 
+    def lead(self, line: int) -> list[Row]:
+        """The rows of text above its block."""
+        return self.leads[self.of(line)] if self.leads else []
+
 
 @dataclass
 class Habits:

@@ -10,7 +10,7 @@ from pcsr._errors import InputError
 from pcsr._reading import headings, numbers
 from pcsr._reading.encoding import decode
 from pcsr._reading.grid import Grid, Row, filled
-from pcsr._reading.limits import MAX_CELLS, MAX_LINES, SNIFFED_LINES
+from pcsr._reading.limits import SNIFFED_LINES, check_size
 from pcsr._reading.options import Options
 from pcsr._reading.vocabulary import found
 
@@ -31,8 +31,7 @@ def grid(content: bytes, options: Options) -> Grid:
             f"line {line} has a NUL byte, so this is damaged, or no text file or workbook, "
             "or needs --encoding"
         )
-    if text.count("\n") > MAX_LINES:
-        raise InputError(f"the file has more than {MAX_LINES:,} lines, which is the limit")
+    check_size(lines=text.count("\n"))
     lines = text.split("\n")
     separator = options.separator
     if declared := re.fullmatch(r'"?sep=([^"])"?\s*', lines[0], re.IGNORECASE):
@@ -44,8 +43,7 @@ def grid(content: bytes, options: Options) -> Grid:
         cells = sum(len(line.split()) for line in lines)
     else:
         cells = text.count(separator) + sum(map(bool, lines))
-    if cells > MAX_CELLS:
-        raise InputError(f"the file has more than {MAX_CELLS:,} cells, which is the limit")
+    check_size(cells=cells)
     rows = _blank_separated(lines, start) if separator == " " else _delimited(lines, separator)
     return Grid(filled(rows), separator=separator, notes=notes)
 

@@ -5,7 +5,6 @@ reads xls, xlsb and ods.
 """
 
 import io
-import re
 import warnings
 import zipfile
 from collections.abc import Iterator
@@ -14,10 +13,10 @@ from typing import Any, NamedTuple
 
 from pcsr._errors import InputError
 from pcsr._reading.grid import Grid, Row, filled
-from pcsr._reading.limits import MAX_BYTES, MAX_CELLS, MAX_LINES
+from pcsr._reading.limits import MAX_BYTES, check_size
 from pcsr._reading.messages import listed, quoted
 from pcsr._reading.numbers import Stored
-from pcsr._reading.vocabulary import TABLE, words
+from pcsr._reading.vocabulary import TABLE, found, words
 
 SIGNATURES = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 
@@ -78,7 +77,7 @@ def _by_calamine(content: bytes) -> list[_Sheet]:
 
     def rows(name: str) -> Iterator[list[str]]:
         sheet = book.get_sheet_by_name(name)
-        _check_size(lines := sheet.total_height + 1, lines * (sheet.total_width + 1))
+        check_size(lines := sheet.total_height + 1, lines * (sheet.total_width + 1))
         for values in sheet.to_python(skip_empty_area=False):
             yield list(map(_text, values))
 
@@ -99,10 +98,8 @@ def _text(value: object, shown: str = "") -> str:
 
 
 def _export_of(sheet: _Sheet) -> str:
-    known = {name: export.get("sheets") for name, export in TABLE["exports"].items()}
-    return next(
-        (name for name, own in known.items() if own and re.search(own, words(sheet.name))), ""
-    )
+    """The known export that has a sheet of this name, if any."""
+    return found(words(sheet.name), *TABLE["sheets"]["exports"])
 
 
 def _chosen(sheets: list[_Sheet], name: str | None) -> list[_Sheet]:
@@ -125,14 +122,7 @@ def _grids(sheets: list[_Sheet], unused: list[str]) -> list[Grid]:
         nonlocal cell_count
         for line, cells in enumerate(sheet.rows, 1):
             cell_count += len(cells)
-            _check_size(line, cell_count)
+            check_size(line, cell_count)
             yield Row(line, cells)
 
     return [Grid(filled(rows(s)), s.name, export=_export_of(s), unused=unused) for s in sheets]
-
-
-def _check_size(lines: int, cells: int) -> None:
-    if lines > MAX_LINES or cells > MAX_CELLS:
-        raise InputError(
-            f"the workbook is over the limit of {MAX_LINES:,} rows or {MAX_CELLS:,} cells"
-        )

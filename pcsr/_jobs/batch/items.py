@@ -178,7 +178,7 @@ def _is_data_file(path: Path) -> bool:
 
 
 def _in_file(path: Path, options: Options, read: list[Grid]) -> Iterator[Item]:
-    """Its items. Each of its grids whose tables are found joins ``read``, without its rows."""
+    """Its items. Each grid in which samples are found is added to ``read``, without its rows."""
     file = file_text(path.name)
     stem = file_text(path.stem)
     try:
