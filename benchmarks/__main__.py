@@ -18,6 +18,7 @@ SPEED = (
     "first_proof",
     "operon",
     "julia_loss",
+    "pysr_memory",
     "engines",
     "terms",
     "one_variable",

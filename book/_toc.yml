@@ -19,6 +19,7 @@ parts:
       - file: notebooks/table_3
       - file: notebooks/figure_8
       - file: notebooks/table_4
+      - file: notebooks/engines
       - file: notebooks/seeds
       - file: notebooks/audit
   - caption: The paper's appendix

@@ -1,4 +1,4 @@
-"""The Sphinx extension: the repository's address, the footer, citations and figure numbers.
+"""The Sphinx extension: the repository's address, the footer, citations, figures and verdicts.
 
 ``pcsr reproduce`` builds a staged copy of the book. It names the project's real folder in
 ``PCSR_BOOK_ROOT``, and says in ``PCSR_BOOK_PROVENANCE`` where the results came from.
@@ -6,6 +6,7 @@
 
 import html
 import os
+import re
 from collections.abc import Iterator
 from functools import partial
 from pathlib import Path
@@ -22,6 +23,7 @@ from .edition import PDF, Edition, Part, checkout_at
 
 PLACEHOLDER = "https://github.com/YOUR_ACCOUNT/pcsr"
 _CITE_PAGE = "cite"
+_VERDICT = re.compile(r'<span id="(verdict-[\w-]+)">')
 
 
 def address(configured: str) -> str | None:
@@ -91,6 +93,14 @@ def _add_footer(
     context["theme_extra_footer"] = f"<p>{' '.join(sentences)}</p>"
 
 
+def _register_verdicts(app: Sphinx, page: nodes.document) -> None:
+    """Let a Markdown link lead to a verdict card, as it can to a heading."""
+    targets = app.env.metadata[app.env.docname].setdefault("myst_slugs", {})
+    for raw in page.findall(nodes.raw):
+        for anchor in _VERDICT.findall(raw.astext()):
+            targets[anchor] = (raw.line, anchor, "Verdict")
+
+
 def _finish(edition: Edition, app: Sphinx, error: Exception | None) -> None:
     if error is None:
         site = Path(app.outdir)
@@ -103,4 +113,5 @@ def setup(app: Sphinx) -> dict[str, bool]:
     app.add_config_value("bibtex_entries", {}, "env")
     app.add_directive("bibtex-entry", BibtexEntry)
     app.connect("config-inited", _configure, priority=950)  # Once _toc.yml has been read.
+    app.connect("doctree-read", _register_verdicts)
     return {"parallel_read_safe": True}

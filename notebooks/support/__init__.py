@@ -1,12 +1,13 @@
 """Page furniture for the book's notebooks. It has no stable interface.
 
 ``show`` has captions, tables and equations, ``draw`` the axes that figures share, ``style`` the
-paper's colours, ``names`` what things are called, ``verdicts`` the verdict cards, ``ratios`` the
-intervals and ``store`` the stored searches. Like the notebooks, it uses only pcsr's public names.
+paper's colours, ``names`` what things are called, ``runs`` the runs that a page compares,
+``verdicts`` the verdict cards, ``ratios`` the intervals and ``store`` the stored searches. Like the
+notebooks, it uses only pcsr's public names.
 """
 
-from support import draw, names, show
-from support.names import ADDITIONS, AUTHORS, LABELS, RERUN, YOURS
+from support import draw, names, runs, show
+from support.names import ADDITIONS, AUTHORS, LABELS, PYSR, RERUN, YOURS
 from support.ratios import ratio
 from support.store import Store, benchmark
 from support.style import STYLE
@@ -16,6 +17,7 @@ __all__ = [
     "ADDITIONS",
     "AUTHORS",
     "LABELS",
+    "PYSR",
     "RERUN",
     "STYLE",
     "YOURS",
@@ -24,6 +26,7 @@ __all__ = [
     "draw",
     "names",
     "ratio",
+    "runs",
     "show",
     "verdict",
 ]

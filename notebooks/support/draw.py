@@ -15,9 +15,11 @@ import pcsr
 from pcsr.constraints import count_modes
 from pcsr.expressions import evaluate
 from support import show
+from support.names import LABELS
 from support.style import STYLE
 
 WIDTH = 7.2  # inches, which fill the book's column
+_DENSE = np.linspace(0, 1, 100_001)  # mapped suction, as fine as the verdicts take it
 _Array = NDArray[np.float64]
 
 
@@ -59,9 +61,8 @@ def suction_axis(ax: Axes, fit: pcsr.Fit) -> None:
 
 def slope(ax: Axes, fit: pcsr.Fit, expression: str, style: str) -> None:
     """An equation's slope under a fit's mapping, with its modes marked and counted in a legend."""
-    grid = np.linspace(0, 1, 20_001)
-    suction = fit.mapping.unmap_suction(grid)
-    _, slopes, curvature = evaluate(expression, grid)
+    suction = fit.mapping.unmap_suction(_DENSE)
+    _, slopes, curvature = evaluate(expression, _DENSE)
     signed = np.flatnonzero(np.abs(curvature) > 0.01)
     peaks = signed[1:][np.diff(np.sign(curvature[signed])) > 0]
     label = show.counted(show.capped(count_modes(curvature), 200), "mode")
@@ -73,6 +74,14 @@ def slope(ax: Axes, fit: pcsr.Fit, expression: str, style: str) -> None:
     ax.set_ylabel("Slope $-dS_w^*/ds^*$")
     suction_axis(ax, fit)
     ax.legend(loc="lower right", bbox_to_anchor=(1.03, 0.97), handlelength=1.6, labelspacing=0.1)
+
+
+def saturations(ax: Axes, fit: pcsr.Fit, expressions: dict[str, str]) -> None:
+    """Each variant's equation under a fit's mapping, finely enough to show a narrow spike."""
+    suction = fit.mapping.unmap_suction(_DENSE)
+    for variant, expression in expressions.items():
+        saturation = fit.mapping.unmap_saturation(evaluate(expression, _DENSE)[0])
+        ax.plot(suction, saturation.clip(-1, 2), label=LABELS[variant], **STYLE[variant])
 
 
 def inset(ax: Axes, fits: dict[str, pcsr.Fit]) -> None:

@@ -8,12 +8,14 @@ from pcsr.paper import DATASETS
 
 AUTHORS = "The authors' equations"
 """The equations that are printed in the paper."""
+PYSR = "The paper's engine"
+"""The paper's loss, weights, operators and settings, on SymbolicRegression.jl through PySR."""
 RERUN = "Our rerun"
-"""The paper's loss, weights, operators and settings, on our engine."""
+"""The same, on our engine."""
 ADDITIONS = "With our additions"
-"""The same, with the guard and with a larger weight in the appendix."""
+"""Our rerun with the guard, and with a larger weight in the appendix."""
 YOURS = "With your settings"
-"""What the last becomes when a reader changes the guard or a weight."""
+"""What a run becomes when a reader changes the guard or a weight."""
 
 LABELS = {
     "vanilla": "Vanilla",

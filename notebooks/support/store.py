@@ -11,6 +11,7 @@ import re
 import secrets
 from collections.abc import Callable, Iterable
 from dataclasses import asdict, dataclass, replace
+from itertools import product
 from os import PathLike
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -27,6 +28,7 @@ from support import show
 DATA = pcsr.paper.NOTEBOOKS.parent / "data"
 STORED = DATA / "results"
 _OPERATORS = ["+", "*", "sin", "cos", "exp", "log"]
+_NUDGES = 1 + 2.0**-52 * np.arange(-4, 5)
 _SPEED_ONLY = ("threads", "progress")
 
 
@@ -56,9 +58,7 @@ class Store:
 
         The function is ``pcsr.fit``, or ``pcsr.search`` with a ``name`` for its result.
         """
-        bound = inspect.signature(function).bind(*args, **options)
-        bound.apply_defaults()
-        given = {key: value for key, value in bound.arguments.items() if key not in _SPEED_ONLY}
+        given = _arguments(function, *args, **options)
         entry = _fit_entry(given) if function is pcsr.fit else _search_entry(name, given)
 
         def run() -> Any:
@@ -78,6 +78,18 @@ class Store:
                 return found
         self.searched += 1
         return run()
+
+    def has_pysr(self, sources: Iterable[Any], **options: Any) -> bool:
+        """Whether the paper's three searches on PySR can be loaded for each of these sources."""
+        options |= {"engine": "pysr", "guard": False}
+        for source, variant in product(sources, ("vanilla", "physics", "physics_mode")):
+            entry = _fit_entry(_arguments(pcsr.fit, source, variant=variant, **options))
+            if entry is None or self.folder is None:
+                return False
+            path = self.folder / entry.path
+            if not path.is_file() or entry.load(path) is None:
+                return False
+        return True
 
     def summary(self) -> None:
         """Say where the results came from."""
@@ -101,6 +113,13 @@ class Store:
         return sources
 
 
+def _arguments(function: Callable[..., Any], *args: Any, **options: Any) -> dict[str, Any]:
+    """All the arguments of this call that can change its result, by name."""
+    bound = inspect.signature(function).bind(*args, **options)
+    bound.apply_defaults()
+    return {key: value for key, value in bound.arguments.items() if key not in _SPEED_ONLY}
+
+
 def _write(path: Path, text: str) -> None:
     path.parent.mkdir(parents=True, exist_ok=True)
     temporary = path.with_name(f".{secrets.token_hex(4)}.tmp")
@@ -108,19 +127,26 @@ def _write(path: Path, text: str) -> None:
     temporary.replace(path)
 
 
-def rescore(saved: Any, *problem: Any) -> None:
+def rescore(saved: Any, x: Any, *problem: Any) -> None:
     """Raise ``StaleResult`` unless an equation has its saved size and loss on this problem."""
-    now = score(saved.expression, *problem)
-    pairs = [
-        (getattr(saved.loss, part), getattr(now, part)) for part in ("data", "physics", "mode")
-    ]
-    # An error is a difference of numbers near 1, so its last digits are absolute.
-    same = all(math.isclose(a**0.5, b**0.5, rel_tol=1e-7, abs_tol=1e-9) for a, b in pairs)
+    now = score(saved.expression, x, *problem)
+    same = _close(saved.loss, now)
+    if not same:
+        # A search can end on the sine of a huge number, whose loss depends on a machine's rounding.
+        nudged = (score(saved.expression, np.multiply(x, nudge), *problem) for nudge in _NUDGES)
+        errors = [loss.data**0.5 for loss in nudged]
+        same = _close(saved.loss, now, slack=3 * (max(errors) - min(errors)))
     if not same or parse(saved.expression).size != saved.complexity:
         raise StaleResult(
             f"a saved result is stale: an equation saved with loss {saved.loss.total:.8g} now has "
             f"loss {now.total:.8g}; search again"
         )
+
+
+def _close(saved: Loss, now: Loss, slack: float = 0.0) -> bool:
+    pairs = [(getattr(saved, part), getattr(now, part)) for part in ("data", "physics", "mode")]
+    # An error is a difference of numbers near 1, so its last digits are absolute.
+    return all(math.isclose(a**0.5, b**0.5, rel_tol=1e-7, abs_tol=1e-9 + slack) for a, b in pairs)
 
 
 def own_constraints(variant: str, modes: int) -> list[Any]:
@@ -137,8 +163,13 @@ class _FitEntry:
 
     @property
     def path(self) -> Path:
-        variant = self.settings["variant"] + ("" if self.settings["guard"] else "_unguarded")
-        return Path(self.dataset.name, variant, "fit.json")
+        name = self.settings["variant"]
+        if self.settings["engine"] == "builtin":
+            name += "" if self.settings.get("guard", True) else "_unguarded"
+            return Path(self.dataset.name, name, "fit.json")
+        name += "_guarded" if self.settings.get("guard") else ""
+        name += f"_seed_{self.settings['seed']}" if self.settings["seed"] else ""
+        return Path("pysr", self.dataset.name, name, "fit.json")
 
     def text(self, fit: pcsr.Fit) -> str:
         return fit.to_json()
@@ -180,6 +211,8 @@ def _fit_entry(given: dict[str, Any]) -> _FitEntry | None:
     ):
         return None
     settings |= changes
+    if variant == "vanilla":
+        del settings["guard"]  # It has no constraints to guard.
     return _FitEntry(dataset, settings | {"operators": _listed(settings["operators"])})
 
 

@@ -4,7 +4,7 @@ from typing import Any
 
 import matplotlib as mpl
 
-from support.names import ADDITIONS, AUTHORS, RERUN, YOURS
+from support.names import ADDITIONS, AUTHORS, PYSR, RERUN, YOURS
 
 STYLE: dict[str, dict[str, Any]] = {
     "data": {"ls": "none", "marker": "o", "ms": 5.5, "mfc": "none", "color": "black", "zorder": 6},
@@ -21,6 +21,7 @@ STYLE: dict[str, dict[str, Any]] = {
 """Keyword arguments for ``Axes.plot``, by what is drawn."""
 STYLE["Vanilla"] = STYLE["vanilla"] | {"lw": 0.8}
 STYLE[AUTHORS] = STYLE["authors physics_mode"]
+STYLE[PYSR] = {"color": "#0b7f8c", "ls": "-", "lw": 2.4, "zorder": 1.9}
 STYLE[RERUN] = STYLE["physics"] | {"lw": 1.5}
 STYLE[ADDITIONS] = STYLE[YOURS] = STYLE["physics_mode"]
 

@@ -1,6 +1,7 @@
 """Verdict cards: a claim of the paper, the test that it is put to, and how the test came out."""
 
 import json
+import re
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import Any
@@ -9,7 +10,7 @@ import pandas as pd
 from IPython.display import publish_display_data
 
 from support import show
-from support.names import AUTHORS
+from support.names import AUTHORS, PYSR
 
 
 def judged(outcomes: Iterable[bool]) -> str:
@@ -18,6 +19,11 @@ def judged(outcomes: Iterable[bool]) -> str:
     if not held:
         raise ValueError("a verdict needs at least one case")
     return "Holds" if all(held) else "Holds in part" if any(held) else "Not seen in our run"
+
+
+def anchor(claim: str) -> str:
+    """What follows the # in a link to this claim's card."""
+    return "-".join(["verdict", *re.findall(r"[a-z0-9]+", claim.lower().replace("'", ""))])
 
 
 def verdict(claim: str, test: str, passed: Any, control: tuple[str, Any]) -> None:
@@ -37,9 +43,9 @@ def verdict(claim: str, test: str, passed: Any, control: tuple[str, Any]) -> Non
     else:
         failures = show.count(not held for held in controls)
         checked = f"on {subject}, the test fails in {failures} cases."
-    lines = [f"**{claim}.**", ""]
-    authors_first = sorted(outcomes, key=lambda protocol: protocol != AUTHORS)
-    lines += [_line(protocol, outcomes[protocol]) for protocol in authors_first]
+    lines = [f'<span id="{anchor(claim)}"></span>**{claim}.**', ""]
+    papers_first = sorted(outcomes, key=lambda protocol: (protocol != AUTHORS, protocol != PYSR))
+    lines += [_line(protocol, outcomes[protocol]) for protocol in papers_first]
     lines += ["", f"<small>Test: {test} Control: {checked}</small>"]
     publish_display_data(
         {"text/markdown": "\n".join(f"> {line}".rstrip() for line in lines)},
@@ -69,6 +75,16 @@ def cards(notebook: Path) -> Iterator[dict[str, Any]]:
 def findings(notebook: Path) -> str:
     """What an executed notebook gives the front page to quote."""
     return " ".join(_kept(notebook, "finding"))
+
+
+def cases_that_fail(checks: dict[str, pd.Series]) -> dict[str, dict[str, list[str]]]:
+    """For each run and soil, the names of the checks that it fails. A check is as ``passed``."""
+    failed: dict[str, dict[str, list[str]]] = {}
+    for fault, passed in checks.items():
+        for (run, soil), held in dict(passed).items():
+            if not held:
+                failed.setdefault(run, {}).setdefault(soil, []).append(fault)
+    return failed
 
 
 def _kept(notebook: Path, key: str) -> Iterator[Any]:

@@ -13,7 +13,7 @@ from pcsr._files import DATA
 from pcsr._soil.datasets import read_catalogue
 from pcsr.expressions import parse
 from pcsr.paper import DATASETS, NOTEBOOKS
-from support import ADDITIONS, AUTHORS, RERUN, YOURS, show, trees
+from support import ADDITIONS, AUTHORS, PYSR, RERUN, YOURS, show, trees
 
 QUICK = {"iterations": 2, "max_nodes": 25}
 SMOOTH = "1 - 3*s*s + 2*s*s*s"
@@ -107,6 +107,33 @@ def test_a_dataset_is_added_as_the_book_describes(shown, tmp_path, monkeypatch):
     page = run("figure_4", datasets=[added.name], **QUICK)
     assert {fit.mapping for fit in page["fits"].values()} == {added.mapping}
     assert [ax.get_title("left") for ax in shown.figures[0].axes] == ["A made-up sand"]
+
+
+@pytest.mark.parametrize("name", ["figure_8", "table_4"])
+def test_the_papers_engine_alone_is_shown_from_the_stored_searches(name, shown):
+    page = run(name, engine="pysr")
+    assert {fit.settings["engine"] for fit in page["fits"].values()} == {"pysr"}
+    assert all(card["outcomes"].keys() - {AUTHORS} == {PYSR} for card in shown.cards.values())
+    assert "searched afresh" not in shown.text
+
+
+def test_every_curve_that_fails_a_claim_is_drawn(shown):
+    run("figure_8")
+    failing = {
+        (protocol, soil)
+        for card in shown.cards.values()
+        for protocol, outcomes in card["outcomes"].items()
+        for soil, held in outcomes.items()
+        if not held
+    }
+    captions = re.findall(r"continued\.\*\* ([^:*]*): the curves that fail", shown.text)
+    drawn = {
+        (protocol, ax.get_title("left").splitlines()[0])
+        for protocol, figure in zip(captions, shown.figures[2:], strict=True)
+        for ax in figure.axes[::2]
+    }
+    assert drawn == failing
+    assert (RERUN, "multimodal_b") in drawn
 
 
 def test_a_short_search_gets_other_verdicts(shown):

@@ -109,6 +109,39 @@ def test_the_site_opens_on_the_front_page(browser, html):
         assert page.locator("article figure img").count() >= 1
 
 
+def test_a_phone_shows_the_verdict_at_once_and_the_counts_next(browser, html):
+    with browser.new_context(offline=True, viewport={"width": 375, "height": 800}) as context:
+        page = context.new_page()
+        page.goto((html / "notebooks" / "index.html").as_uri())
+        verdict, counts = (page.locator(f"article {part}").first for part in ("p", "table"))
+        assert "reproduces" in verdict.inner_text()
+        assert verdict.bounding_box()["y"] + verdict.bounding_box()["height"] < 800
+        assert counts.bounding_box()["y"] < 800
+        assert counts.locator("th").nth(1).inner_text().endswith("paper's engine")
+
+
+def test_each_claim_links_to_its_own_verdict(html):
+    front = html / "notebooks" / "index.html"
+    rows = soup(front).select("#claim-by-claim tbody tr")
+    assert len(rows) > 10
+    for row in rows:
+        assert row.td.select("a")
+        for link in row.td.select("a"):
+            page, anchor = link["href"].split("#")
+            card = soup(front.with_name(page)).find(id=anchor).find_parent("blockquote")
+            assert row.td.text.startswith(card.strong.text.removesuffix("."))
+
+
+def test_each_key_point_is_on_the_page_that_it_links_to(html):
+    front = html / "notebooks" / "index.html"
+    points = soup(front).select("#key-points li")
+    assert len(points) > 3
+    for point in points:
+        finding = point.text.removeprefix(point.a.text).strip()
+        assert re.search(r"\d", finding)
+        assert finding in soup(front.with_name(point.a["href"])).article.text
+
+
 @pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda path: path.stem)
 def test_the_launch_button_opens_the_real_notebook(html, path):
     address = yaml.safe_load((ROOT / "book" / "_config.yml").read_text())["repository"]["url"]

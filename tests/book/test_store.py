@@ -48,6 +48,26 @@ def test_stored_results_come_from_the_default_protocol(name):
         assert settings["guard"] != name.endswith("_unguarded")
 
 
+@pytest.mark.parametrize("variant", ["vanilla", "physics", "physics_mode"])
+@pytest.mark.parametrize("name", DATASETS)
+def test_the_searches_on_pysr_are_whole_and_follow_the_papers_protocol(name, variant):
+    folder = STORED / "pysr" / name / variant
+    fit = pcsr.load(folder)
+    paper = {"iterations": 100, "population": 50, "max_nodes": 150, "guard": False, "seed": 0}
+    assert (paper | {"engine": "pysr", "variant": variant}).items() <= fit.settings.items()
+    assert fit.settings["versions"]["SymbolicRegression.jl"]
+    assert not fit.interrupted
+    assert len(json.loads((folder / "timing.json").read_text())["cpu_seconds"]) == 100
+
+
+def test_pysr_is_shown_only_for_the_very_searches_that_are_stored(tmp_path):
+    assert Store().has_pysr(["multimodal_a", "multimodal_b"], modes=None, seed=0)
+    assert not Store().has_pysr(["multimodal_a"], iterations=99)
+    assert not Store().has_pysr(["multimodal_a", "mine.csv"])
+    assert not Store(search=True).has_pysr(["multimodal_a"])
+    assert not Store(tmp_path, search=True).has_pysr(["multimodal_a"])
+
+
 @pytest.mark.parametrize(
     "name",
     [
@@ -60,6 +80,7 @@ def test_every_member_of_every_stored_front_has_its_loss(name):
     x, y = entry.mapping.map_suction(sample.suction), entry.mapping.map_saturation(sample.water)
     fits = [pcsr.load(folder) for folder in (STORED / name).iterdir()]
     assert len(fits) == 6
+    fits += [pcsr.load(folder) for folder in (STORED / "pysr" / name).iterdir()]
     for fit in fits:
         assert fit.data_sha256 == sample.sha256
         for member in fit.front:
@@ -121,6 +142,15 @@ def test_a_changed_constant_is_noticed(tmp_path):
     path.write_text(path.read_text().replace(expression, str(changed)))
     with pytest.raises(StaleResult, match="now has loss"):
         Store(tmp_path).call(pcsr.search, name=NAME, **BOUNDED)
+
+
+def test_an_equation_that_feels_the_last_bit_is_not_stale_on_another_machine():
+    entry, sample = DATASETS["multimodal_b"], DATASETS["multimodal_b"].sample()
+    x, y = entry.mapping.map_suction(sample.suction), entry.mapping.map_saturation(sample.water)
+    fit = pcsr.load(STORED / "pysr" / "multimodal_b" / "vanilla")
+    rescore(fit, np.nextafter(x, 2), y)
+    with pytest.raises(StaleResult):
+        rescore(fit, x, y + 0.02)
 
 
 def test_a_result_is_saved_once_and_never_replaced(tmp_path):

@@ -5,7 +5,7 @@ import pytest
 from book_outputs import Shown
 
 from pcsr.paper import NOTEBOOKS
-from support import ADDITIONS, AUTHORS, RERUN, benchmark, verdict
+from support import ADDITIONS, AUTHORS, PYSR, RERUN, benchmark, verdict
 from support.verdicts import cards, judged
 
 CARDS = [(path.stem, card) for path in sorted(NOTEBOOKS.glob("*.ipynb")) for card in cards(path)]
@@ -43,6 +43,8 @@ def test_every_page_of_results_has_a_verdict():
 def test_each_committed_test_fails_on_its_control(page, card):
     assert not all(card["controls"])
     assert card["outcomes"][RERUN].keys() == card["outcomes"][ADDITIONS].keys()
+    if "_a" not in page:  # The appendix is not run on PySR.
+        assert card["outcomes"][PYSR].keys() == card["outcomes"][RERUN].keys()
 
 
 def test_the_papers_own_equations_pass_the_tests_of_its_own_run():
@@ -59,7 +61,9 @@ def test_the_ranges_over_seeds_are_of_the_committed_claims():
     committed = {}
     for _, card in CARDS:
         for protocol, outcomes in card["outcomes"].items():
-            committed.setdefault((card["claim"], protocol), {}).update(outcomes)
-    seeds = pd.DataFrame(benchmark("verdicts")["runs"]).set_index(["seed", "claim", "protocol"])
+            if protocol != PYSR:  # It takes hours, and so is not among these seeds.
+                committed.setdefault((card["claim"], protocol), {}).update(outcomes)
+    seeds = pd.DataFrame(benchmark("verdicts")["runs"])
+    seeds = seeds[seeds.protocol != PYSR].set_index(["seed", "claim", "protocol"])
     assert seeds.held[0].to_dict() == {key: sum(held.values()) for key, held in committed.items()}
     assert seeds.groupby(["claim", "protocol"]).size().min() >= 5
