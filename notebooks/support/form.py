@@ -2,7 +2,6 @@
 
 import base64
 import html
-import tomllib
 from typing import Any
 
 import ipywidgets as widgets
@@ -22,6 +21,7 @@ _WORDS = (
     "separator",
     "decimal",
     "encoding",
+    "layout",
 )
 _NUMBERS = (
     "saturated_water_content",
@@ -76,7 +76,6 @@ class Form:
         basic = [*self.reading.values(), self.modes]
         further = {name: widgets.Text() for name in (*_WORDS, *_NUMBERS)}
         further |= {name: _choice("", values) for name, values in _CHOICES.items()}
-        further["layout"] = widgets.Textarea(placeholder="The text of a layout file")
         for name, field in further.items():
             field.description = f"--{name.replace('_', '-')}"
             field.style.description_width = "13em"
@@ -173,9 +172,7 @@ class Form:
 def _option(name: str, value: Any) -> Any:
     """A field's value, as ``pcsr.read`` takes it."""
     try:
-        if name in _NUMBERS:
-            return float(value)
-        return tomllib.loads(value) if name == "layout" else value
+        return float(value) if name in _NUMBERS else value
     except ValueError as error:
         raise pcsr.InputError(f"cannot read --{name.replace('_', '-')}: {error}") from None
 

@@ -131,11 +131,11 @@ def _search(fit: Record) -> list[str]:
         (key, " ".join(map(str, value)) if isinstance(value, list | tuple) else value)
         for key, value in sorted(fit.settings.items())
     ]
-    modes = f"Modes, {report.SAMPLED}" if report.modes_are_sampled(fit) else "Modes"
+    on_modes = f"Their modes are {report.SAMPLED}. " if report.modes_are_sampled(fit) else ""
     others = folded(
         "Shorter and closer equations",
-        table([("Nodes", modes, "Loss"), *front], "numbers"),
-        tag("p", "fit.json holds each of them, under front.", "aside"),
+        table([("Nodes", "Modes", "Loss"), *front], "numbers"),
+        tag("p", f"{on_modes}fit.json holds each of them, under front.", "aside"),
     )
     if fit.alternatives:
         rows = [

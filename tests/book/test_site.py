@@ -117,7 +117,7 @@ def test_a_phone_shows_the_verdict_at_once_and_the_counts_next(browser, html):
         assert "reproduces" in verdict.inner_text()
         assert verdict.bounding_box()["y"] + verdict.bounding_box()["height"] < 800
         assert counts.bounding_box()["y"] < 800
-        assert counts.locator("th").nth(1).inner_text().endswith("paper's engine")
+        assert re.fullmatch("The paper.s engine", counts.locator("th").nth(1).inner_text())
 
 
 def test_each_claim_links_to_its_own_verdict(html):
