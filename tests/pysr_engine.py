@@ -2,9 +2,7 @@
 
 import os
 import subprocess
-import time
 
-import psutil
 import pytest
 
 from pcsr import InputError
@@ -24,17 +22,3 @@ def require():
         looked = subprocess.run(pysr.command("-c", _JULIA_IS_INSTALLED), check=False)
         if looked.returncode:
             give_up('needs Julia and its packages, which python -c "import pysr" installs')
-
-
-def has_ended(process):
-    try:
-        return process.status() == psutil.STATUS_ZOMBIE
-    except psutil.NoSuchProcess:
-        return True
-
-
-def wait_until(condition, seconds=60):
-    deadline = time.monotonic() + seconds
-    while not condition():
-        assert time.monotonic() < deadline
-        time.sleep(0.02)

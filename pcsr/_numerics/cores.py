@@ -13,7 +13,7 @@ _GROUPS = Path("/sys/fs/cgroup")
 def core_count() -> int:
     """The cores that this process may use, within any container's quota of CPU time."""
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-    return math.ceil(min(cores or 1, *_quotas(), math.inf))
+    return math.ceil(min([cores or 1, *_quotas()]))
 
 
 def _quotas() -> Iterator[float]:

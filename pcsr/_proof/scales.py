@@ -3,7 +3,6 @@
 A mapped retention curve has a height and a length of 1.
 """
 
-import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -43,7 +42,7 @@ class Scales(NamedTuple):
         pinned = band.lower == band.upper
         share = 1e-4 if band.order + pinned > 1 else 1e-6
         small_limits = (_SHARE_OF_LIMIT * abs(limit) for limit in (band.lower, band.upper) if limit)
-        return min(share * self.of(band.order), *small_limits, math.inf)
+        return min([share * self.of(band.order), *small_limits])
 
 
 def scales_of_values(rows: Array, constraints: Sequence[_Constraint], domain: Interval) -> Scales:

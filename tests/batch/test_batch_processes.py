@@ -5,12 +5,13 @@ import signal
 import socket
 import subprocess
 import sys
-import time
 from functools import partial
 
+import processes
 import psutil
 import pytest
 from batch_tasks import die
+from processes import is_gone
 
 from pcsr._errors import InputError
 from pcsr._jobs.batch import cluster, local
@@ -21,6 +22,7 @@ pytestmark = pytest.mark.skipif(os.name != "posix", reason="sends POSIX signals"
 COUNT = 4
 PATIENCE = 600
 """Seconds before a test gives up on a hung process. The first search may have to compile."""
+wait_until = partial(processes.wait_until, seconds=PATIENCE)
 
 
 @pytest.fixture(scope="module")
@@ -57,13 +59,6 @@ def start(table):
         process.communicate()
 
 
-def wait_until(condition):
-    deadline = time.monotonic() + PATIENCE
-    while not condition():
-        assert time.monotonic() < deadline
-        time.sleep(0.005)
-
-
 def records(out):
     return {path: path.stat().st_mtime_ns for path in out.glob("samples/*/result.json")}
 
@@ -71,13 +66,6 @@ def records(out):
 def results(out):
     paths = [out / "summary.csv", *out.glob("samples/*/*")]
     return {path.relative_to(out): path.read_bytes() for path in paths}
-
-
-def is_gone(process):
-    try:
-        return process.status() == psutil.STATUS_ZOMBIE
-    except psutil.NoSuchProcess:
-        return True
 
 
 @pytest.fixture(scope="module")

@@ -10,7 +10,7 @@ from contextlib import contextmanager
 import psutil
 import pysr_engine
 import pytest
-from pysr_engine import has_ended, wait_until
+from processes import is_gone, wait_until
 
 import pcsr
 
@@ -43,7 +43,7 @@ def searching(folder):
         wait_until(lambda: any(scratch.iterdir()) and command.children())
         (worker,) = command.children()
         yield command, worker
-        assert has_ended(worker)
+        assert is_gone(worker)
         assert not list(scratch.iterdir())
     finally:
         if command.poll() is None:

@@ -11,7 +11,7 @@ import numpy as np
 import psutil
 import pysr_mock
 import pytest
-from pysr_engine import has_ended, wait_until
+from processes import is_gone, wait_until
 
 import pcsr
 from pcsr import InputError, SearchError
@@ -158,7 +158,7 @@ def test_the_worker_ends_when_its_caller_is_killed(mock, tmp_path):
         wait_until((mock / "call.json").exists)
         (child,) = psutil.Process(search.pid).children()
         search.kill()
-    wait_until(lambda: has_ended(child))
+    wait_until(lambda: is_gone(child))
 
 
 def test_a_crash_is_one_line_with_julias_last_error(mock):

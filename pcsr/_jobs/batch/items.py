@@ -145,11 +145,13 @@ def _joined(items: list[Item], file: Companion) -> list[Item]:
     alone = len(items) == 1
     joined = []
     faults = []
+    tried = 0
     for item in items:
         sample = item.sample
         if sample is None or item.label.endswith("/wetting"):
             joined.append(item)
             continue
+        tried += 1
         try:
             joined.append(replace(item, sample=file.added_to(sample, alone)))
         except InputError as error:
@@ -159,8 +161,7 @@ def _joined(items: list[Item], file: Companion) -> list[Item]:
             else:
                 noted = replace(sample, notes=(*sample.notes, f"Not used: {error}."))
                 joined.append(replace(item, sample=noted))
-    wanted = [item for item in items if item.sample and not item.label.endswith("/wetting")]
-    if faults and len(faults) == len(wanted):
+    if faults and len(faults) == tried:
         raise faults[0]
     return joined
 

@@ -18,8 +18,7 @@ from pcsr._output import STAGING
 
 def resumed(job: Job, path: Path, views: Views, settings: Settings) -> State | None:
     """Take up the search, and return the state that an earlier run of it left in this file."""
-    new_island = founded(views, settings.max_nodes, settings.seed)[0]
-    state = _read(path, new_island) if job.options() else None
+    state = _read(path, views, settings) if job.options() else None
     if path.exists() and not state:
         print(
             f"{path} is damaged or of another release, so the search starts again", file=sys.stderr
@@ -53,8 +52,9 @@ def write(path: Path, state: State) -> None:
     write_atomically(path, stream.getvalue())
 
 
-def _read(path: Path, like: Island) -> State | None:
-    """The stored state, in the types of this island."""
+def _read(path: Path, views: Views, settings: Settings) -> State | None:
+    """The stored state, in the types that a new island of this search has."""
+    like = founded(views, settings.max_nodes, settings.seed)[0]
     types = {name: array.dtype for name, array in vars(like).items()}
     try:
         with np.load(path) as stored:

@@ -53,17 +53,17 @@ def abaqus(subject: Subject) -> Output:
         about = "Exsorption is drying and absorption is wetting. Scanning has Abaqus's own slope."
     m = subject.curve.mapping
     notes = []
-    suction = np.concatenate([[0], np.geomspace(m.s_min, m.s_res, CANDIDATES)])
+    candidates = np.concatenate([[0], np.geomspace(m.s_min, m.s_res, CANDIDATES)])
     ends = {}
     for kind, curve in curves.items():
         table = f"The {kind.lower() + ' ' if subject.wetting else ''}table"
         ends[kind] = m.s_res
-        if curve.saturation(suction).min() < _ABAQUS_DRIEST:
+        if curve.saturation(candidates).min() < _ABAQUS_DRIEST:
             ends[kind] = driest = float(curve.suction(_ABAQUS_DRIEST))
             notes.append(f"{table} stops at {driest:.4g} {curve.unit}, where saturation is 0.01.")
         if (top := curve.saturation(0)) < 1 - 1e-5:
             notes.append(f"{table} must end at saturation 1; the curve ends at {top:.6g}.")
-    suction = np.union1d(suction[suction < max(ends.values())], [*ends.values()])
+    suction = np.union1d(candidates[candidates < max(ends.values())], [*ends.values()])
     values = np.array([c.saturation(suction).clip(_ABAQUS_DRIEST, 1) for c in curves.values()])
     values[:, 0] = 1
     usable = falling(values.sum(axis=0))
@@ -75,7 +75,7 @@ def abaqus(subject: Subject) -> Output:
 
     rows = choose(len(suction), ROWS, error)
     notes.append(f"Between rows, saturation is off by up to {error(rows).max():.1e}.")
-    permeability, on_permeability = _permeability(subject.curve)
+    permeability, on_permeability = _permeability(subject.curve, candidates)
     notes += on_permeability
     text = subject.comments("**", about, *notes)
     for kind, saturation in reversed(list(zip(curves, values, strict=True))):
@@ -85,7 +85,7 @@ def abaqus(subject: Subject) -> Output:
     return Output(text + permeability, tuple(notes))
 
 
-def _permeability(curve: Curve) -> tuple[str, list[str]]:
+def _permeability(curve: Curve, suction: Array) -> tuple[str, list[str]]:
     """``*PERMEABILITY`` blocks and notes on them: K_s if it is known, and K / K_s by saturation."""
     if curve.k_s is None or curve._k_unit == "relative":
         text = ""
@@ -104,8 +104,6 @@ def _permeability(curve: Curve) -> tuple[str, list[str]]:
             f"{k_s:.4g} m/s, and water weighs {weight:.6g} {curve.unit}/m."
         ]
 
-    m = curve.mapping
-    suction = np.concatenate([[0], np.geomspace(m.s_min, m.s_res, CANDIDATES)])
     saturation = curve.saturation(suction).clip(_ABAQUS_DRIEST, 1)
     k = np.maximum(curve.relative_conductivity(suction), LEAST)  # A dry soil must still conduct.
     saturation[0] = k[0] = 1
