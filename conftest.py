@@ -15,6 +15,12 @@ settings.register_profile("pcsr", derandomize=True, deadline=None, database=None
 settings.load_profile("pcsr")
 
 
+def pytest_addoption(parser):
+    parser.addoption(
+        "--whole-searches", action="store_true", help="repeat every stored search to its end"
+    )
+
+
 def pytest_configure(config):
     config.addinivalue_line("markers", "measured: needs the authors' six measured datasets")
 

@@ -13,10 +13,19 @@ from pathlib import Path
 import numpy as np
 
 import pcsr
-from pcsr._cli import build_parser
+
+try:
+    from pcsr_lab.cli import build_parser
+except ImportError:  # The releases of version 0.1.0 had one package.
+    from pcsr._cli import build_parser
 
 FIXTURES = Path(__file__).with_name("fixtures")
 SUCTIONS = [0, 0.3, 2, 10, 33, 200, 1500, 1e5]
+TEXTURES = {
+    "sand": {"sand": 90, "silt": 6, "clay": 4, "bulk_density": 1.55},
+    "loam": {"sand": 40, "silt": 40, "clay": 20, "bulk_density": 1.4},
+    "clay": {"sand": 20, "silt": 30, "clay": 50, "bulk_density": 1.2},
+}
 MODULES = ("pcsr", "pcsr.constraints", "pcsr.expressions", "pcsr.loss", "pcsr.paper")
 
 
@@ -32,6 +41,17 @@ def _arguments(function):
     ]
 
 
+def _defaults(function):
+    try:
+        parameters = inspect.signature(function).parameters.values()
+    except ValueError:  # an exception's
+        return {}
+    optional = (p for p in parameters if p.default is not p.empty and not p.name.startswith("_"))
+    return {
+        p.name: repr(float(p.default) if type(p.default) is int else p.default) for p in optional
+    }
+
+
 def _members(kind, label):
     names = set(vars(kind)).union(
         *(vars(base) for base in kind.__mro__ if "pcsr" in base.__module__)
@@ -39,8 +59,7 @@ def _members(kind, label):
     if dataclasses.is_dataclass(kind):
         names |= {field.name for field in dataclasses.fields(kind)}
     for name in sorted(name for name in names if not name.startswith("_")):
-        member = getattr(kind, name, None)
-        yield f"{label}.{name}", _arguments(member) if callable(member) else []
+        yield f"{label}.{name}", getattr(kind, name, None)
 
 
 def _returned():
@@ -53,8 +72,8 @@ def _returned():
         yield from ((f"{name}: {part}", value) for part, value in found.items() if value)
 
 
-def names():
-    """Each public name and attribute, with its arguments: name, kind and whether it is needed."""
+def _offered():
+    """Each public name and attribute, and its value."""
     found = {}
     for module in MODULES:
         try:
@@ -63,7 +82,7 @@ def names():
             continue
         for name in offered:
             value = getattr(import_module(module), name)
-            found[f"{module}.{name}"] = _arguments(value) if callable(value) else []
+            found[f"{module}.{name}"] = value
             if inspect.isclass(value):
                 found |= _members(value, f"{module}.{name}")
     for label, value in _returned():
@@ -71,13 +90,31 @@ def names():
     return found
 
 
+def names():
+    """Each public name and attribute, with its arguments: name, kind and whether it is needed."""
+    offered = _offered().items()
+    return {name: _arguments(value) if callable(value) else [] for name, value in offered}
+
+
+def _commands():
+    return build_parser()._subparsers._group_actions[0].choices
+
+
 def flags():
-    commands = build_parser()._subparsers._group_actions[0].choices
-    return {name: sorted(parser._option_string_actions) for name, parser in commands.items()}
+    return {name: sorted(parser._option_string_actions) for name, parser in _commands().items()}
+
+
+def defaults():
+    """The default value of each argument and flag that has one."""
+    found = {name: _defaults(value) for name, value in _offered().items() if callable(value)}
+    for name, parser in _commands().items():
+        actions = parser._option_string_actions.items()
+        found[f"pcsr {name}"] = {flag: repr(action.default) for flag, action in actions}
+    return {name: values for name, values in found.items() if values}
 
 
 def _fits():
-    paths = sorted(FIXTURES.glob("fit_format_1*.json"))
+    paths = sorted(FIXTURES.glob("fit_format_*.json"))
     return {path.name: pcsr.load(path) for path in paths}
 
 
@@ -93,14 +130,26 @@ def numbers():
         if getattr(fit, "wetting", None):
             found[f"{name}: scan"] = fit.scan([1, 40, 8, 30, 100])
             found[f"{name}: wetting"] = [p.value for p in fit.wetting.parameters]
-    if hasattr(pcsr, "Family"):
-        for source in ("unsoda_4", "unsoda_5", FIXTURES / "family_format_1.json"):
-            found[Path(source).name] = pcsr.Family.load(source).water_content(SUCTIONS)
+    shipped = ["unsoda_4", "unsoda_5", "soil_4", "soil_5"]
+    for source in [*shipped, FIXTURES / "family_format_1.json"]:
+        found[Path(source).name] = pcsr.Family.load(source).water_content(SUCTIONS)
+    example = pcsr.read(pcsr.paper.NOTEBOOKS.parent / "data" / "example_soil.csv")
+    for name in ("soil_4", "soil_5"):
+        family = pcsr.Family.load(name)
+        for role in family.parameters:
+            other = {role.name: 1.2 * role.typical}
+            found[f"{name}: {role.name}"] = family.water_content(SUCTIONS, **other)
+        fit = pcsr.fit(example, family=name)
+        found[f"{name}: the example soil"] = [p.value for p in fit.parameters]
+    for source in ("texture", FIXTURES / "family_format_2_texture.json"):
+        family = pcsr.Family.load(source)
+        for name, soil in TEXTURES.items():
+            found[f"{Path(source).name}: {name}"] = family.water_content(SUCTIONS, **soil)
     return {name: np.asarray(values).tolist() for name, values in found.items() if len(values)}
 
 
 if __name__ == "__main__":
-    parts = {"names": names(), "flags": flags(), "numbers": numbers()}
+    parts = {"names": names(), "flags": flags(), "defaults": defaults(), "numbers": numbers()}
     rows = (
         f'"{part}": {{\n'
         + ",\n".join(f" {json.dumps(k)}: {json.dumps(v)}" for k, v in found.items())

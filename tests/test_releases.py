@@ -49,10 +49,22 @@ def test_every_command_has_its_old_flags(release):
         assert set(then) <= set(now[command])
 
 
-def test_stored_files_give_the_same_numbers(release):
-    now = release_record.numbers()
+def test_every_default_value_is_the_same(release):
+    now = release_record.defaults()
+    for name, then in release.get("defaults", {}).items():
+        # None leaves the choice to pcsr, so a signature may spell out what it chooses.
+        stated = {argument: value for argument, value in then.items() if value != "None"}
+        assert stated.items() <= now[name].items(), name
+
+
+@pytest.fixture(scope="module")
+def numbers():
+    return release_record.numbers()
+
+
+def test_stored_files_and_shipped_families_give_the_same_numbers(release, numbers):
     for name, then in release["numbers"].items():
-        assert now[name] == pytest.approx(then, rel=1e-9, abs=1e-13), name
+        assert numbers[name] == pytest.approx(then, rel=1e-9, abs=1e-13), name
 
 
 @pytest.mark.parametrize(

@@ -10,10 +10,17 @@ from pcsr._reading import choosing
 from pcsr._reading.curves import Curve
 from pcsr._reading.files import grids
 from pcsr._reading.messages import file_text, listed, quoted
-from pcsr._reading.options import Options
+from pcsr._reading.options import CONSTANTS, Options
 from pcsr._reading.samples import name_of, paired, sample_of
 from pcsr._soil import Sample
 from pcsr._types import FilePath
+
+
+class _Usual(float):
+    """A constant that the caller left at its default, so that a file may state another."""
+
+
+_USUAL = {name: _Usual(row["usual"]) for name, row in CONSTANTS.items() if "usual" in row}
 
 
 def read(
@@ -35,10 +42,10 @@ def read(
     decimal: str | None = None,
     layout: FilePath | dict[str, Any] | None = None,
     mercury: bool | None = None,
-    mercury_tension: float | None = None,
-    mercury_angle: float | None = None,
-    water_tension: float | None = None,
-    water_angle: float | None = None,
+    mercury_tension: float | None = _USUAL["mercury_tension"],
+    mercury_angle: float | None = _USUAL["mercury_angle"],
+    water_tension: float | None = _USUAL["water_tension"],
+    water_angle: float | None = _USUAL["water_angle"],
 ) -> Sample:
     """Read one retention curve from a text or AGS4 file, or from an xlsx, xls or ods workbook.
 
@@ -60,7 +67,7 @@ def read(
     contact angles in degrees of mercury and of water. Mercury's are by default those that the file
     states, or else 0.485 and 140; water's are 0.0728 and 0.
     """
-    given = dict(locals())
+    given = {name: value for name, value in locals().items() if not isinstance(value, _Usual)}
     del given["path"]
     return read_found(Path(path), Options(**given))[0]
 

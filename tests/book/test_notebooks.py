@@ -11,7 +11,6 @@ from importlib import import_module
 import nbformat
 import pytest
 
-import pcsr
 from pcsr._algebra.expression import parse
 from pcsr._files import ROOT
 from pcsr._jobs.book import notebooks
@@ -61,13 +60,6 @@ def test_nbval_fails_when_a_stored_constant_is_changed(tmp_path):
     )
     assert (run := nbval()).returncode == 1
     assert "is stale" in run.stdout
-
-
-def test_a_full_search_gives_the_stored_result():
-    ours = pcsr.fit("multimodal_a", variant="physics_mode")
-    stored = pcsr.load(STORED / "multimodal_a" / "physics_mode")
-    assert [e.expression for e in ours.front] == [e.expression for e in stored.front]
-    assert ours.settings == stored.settings
 
 
 def private_names(source):
