@@ -2,6 +2,8 @@
 
 PYTHON ?= python3
 BIN := .venv/bin
+PYTEST := $(BIN)/pytest --numprocesses 2 --dist loadscope
+QUICK_TESTS := tests/algebra
 PYSR_VERSIONS := 1.5.10 2.7.2
 
 # A local copy of the authors' measurements replaces the download.
@@ -25,7 +27,7 @@ ifneq ($(wildcard ../shared/data/multimodal/mercury),)
 export PCSR_MERCURY ?= $(abspath ../shared/data/multimodal/mercury)
 endif
 
-.PHONY: book pdf pysr test bench results pysr-results notebooks constraints
+.PHONY: book pdf pysr lint check test bench results pysr-results notebooks constraints
 
 book: .venv/has-book
 	$(BIN)/pcsr reproduce $(if $(ALL),--all)
@@ -34,14 +36,21 @@ pdf: .venv/has-pdf
 	$(BIN)/python -m book._tools.pdf $(if $(CHROMIUM),--browser "$(CHROMIUM)")
 
 pysr: .venv/has-core
-	$(BIN)/python -m pcsr._methods.trees.pysr
+	$(BIN)/python -m pcsr._search.pysr
 
-test: .venv/has-test .venv/pysr-source
+lint: .venv/has-test
 	$(BIN)/ruff check
 	$(BIN)/ruff format --check
 	$(BIN)/mypy
 	$(BIN)/lint-imports --no-cache
-	$(BIN)/pytest --numprocesses 2 --dist loadscope --nbval --nbval-current-env tests notebooks
+
+check: lint
+	$(PYTEST) --doctest-modules pcsr pcsr_lab
+	$(PYTEST) $(QUICK_TESTS)
+
+test: lint .venv/pysr-source
+	$(PYTEST) --doctest-modules pcsr pcsr_lab
+	$(PYTEST) --nbval --nbval-current-env tests notebooks
 
 bench: .venv/has-bench
 	$(BIN)/python -m benchmarks $(ONLY)

@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 from hypothesis import settings
 
-from pcsr._jobs.book.notebooks import missing_measurements, needs_measurements
+from book._tools.builder.notebooks import missing_measurements, needs_measurements
 
 os.environ["PCSR_OFFLINE"] = "1"
 

@@ -15,7 +15,6 @@ dependencies:
       - ipywidgets>=8.1
       - jupyter-book>=1.0.4,<2
       - latex2mathml>=3.77
-      - lazy-loader>=0.4
       - matplotlib>=3.8.4
       - msgspec>=0.19
       - nbformat>=5.9

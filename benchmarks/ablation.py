@@ -2,9 +2,9 @@
 
 from benchmarks.common import Record, choices, in_parallel, lowest_losses
 from pcsr._errors import SearchError
-from pcsr._fitting.trees import fit_with
-from pcsr._methods.trees.variants import settings_for
+from pcsr._search.variants import settings_for
 from pcsr._soil.datasets import NAMES, dataset
+from pcsr_lab.trees import fitting as trees
 
 CHANGES: dict[str, dict[str, bool]] = {
     "everything": {},
@@ -20,7 +20,7 @@ def _one(case: tuple[str, str, int]) -> Record:
     settings = settings_for("certified", threads=1, seed=seed, **CHANGES[change])
     record: Record = {"dataset": name, "change": change, "seed": seed}
     try:
-        fit = fit_with(dataset(name).sample(), choices(name), "certified", settings)
+        fit = trees.fit(dataset(name).sample(), choices(name), "certified", settings)
     except SearchError:
         return record | {"lowest_loss": None, "lowest_loss_40": None}
     return record | lowest_losses(fit)

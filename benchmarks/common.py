@@ -11,12 +11,10 @@ from pathlib import Path
 from typing import Any
 
 from pcsr._files import DATA, write_atomically
-from pcsr._fit import Fit
-from pcsr._fitting.assembly import mapped_problem
-from pcsr._fitting.choices import Choices
-from pcsr._fitting.trees import search_problem
-from pcsr._methods.problem import Problem, Settings
-from pcsr._methods.trees import builtin
+from pcsr._runs.plan import Choices, mapped_problem, search_problem
+from pcsr._runs.record import Record as FitRecord
+from pcsr._search import builtin
+from pcsr._search.problem import Problem, Settings
 from pcsr._soil.datasets import dataset
 
 Record = dict[str, Any]
@@ -61,7 +59,7 @@ def seconds(action: Callable[[], object]) -> float:
     return time.perf_counter() - start
 
 
-def lowest_losses(fit: Fit) -> Record:
+def lowest_losses(fit: FitRecord) -> Record:
     """The front's lowest loss, and its lowest within 40 nodes."""
     short = [equation.loss.total for equation in fit.front if equation.complexity <= 40]
     return {"lowest_loss": fit.front[-1].loss.total, "lowest_loss_40": min(short, default=None)}

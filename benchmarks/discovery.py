@@ -20,12 +20,12 @@ from benchmarks.common import Record, seconds
 from benchmarks.measured import Soil, evenly, sources
 from benchmarks.release import unpacked
 from pcsr._files import ROOT
-from pcsr._jobs.discovery.samples import gathered
-from pcsr._jobs.discovery.searching import views_of
-from pcsr._methods.families.choosing import typical_error
-from pcsr._methods.families.engine import running
-from pcsr._methods.families.solving import solve
-from pcsr._methods.problem import Settings
+from pcsr._search.problem import Settings
+from pcsr_lab.discovery.samples import gathered
+from pcsr_lab.discovery.searching import views_of
+from pcsr_lab.families.choosing import typical_error
+from pcsr_lab.families.engine import running
+from pcsr_lab.families.solving import solve
 
 BUDGET = 60
 RELEASE = "5119298"

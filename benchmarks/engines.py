@@ -17,8 +17,8 @@ import pcsr
 from benchmarks.common import Record, machine, paper_loss, problem, warm_up
 from benchmarks.pysr_searches import folder_of
 from pcsr._errors import InputError
-from pcsr._methods.problem import Settings
-from pcsr._methods.trees import builtin
+from pcsr._search import builtin
+from pcsr._search.problem import Settings
 from pcsr._soil.datasets import NAMES
 
 VARIANT = "physics_mode"

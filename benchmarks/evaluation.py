@@ -10,14 +10,14 @@ from numba import njit
 from benchmarks.common import Record, problem, seconds, warm_up
 from pcsr._algebra.expression import Node, parse
 from pcsr._files import DATA
-from pcsr._fit import load
-from pcsr._methods.problem import GUARD_POINTS
-from pcsr._methods.trees import builtin
-from pcsr._methods.trees.builtin import derivatives, encoding, layout
-from pcsr._methods.trees.builtin.layout import ADD, CONST, COS, EXP, MUL, SIN, VAR, Task, Tree
-from pcsr._methods.trees.variants import VARIANTS, settings_for
+from pcsr._search import builtin
+from pcsr._search.builtin import derivatives, encoding, layout
+from pcsr._search.builtin.layout import ADD, CONST, COS, EXP, MUL, SIN, VAR, Task, Tree
+from pcsr._search.problem import GUARD_POINTS
+from pcsr._search.variants import VARIANTS, settings_for
 from pcsr._soil.datasets import NAMES
 from pcsr._types import Array
+from pcsr_lab.fit.result import load
 
 REPEATS = 5
 

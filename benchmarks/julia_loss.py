@@ -12,9 +12,9 @@ from typing import Any
 
 from benchmarks.common import Record, problem
 from pcsr._files import ROOT
-from pcsr._methods.problem import Problem, Settings
-from pcsr._methods.trees.pysr import job
-from pcsr._methods.trees.pysr.process import worker
+from pcsr._search.problem import Problem, Settings
+from pcsr._search.pysr import job
+from pcsr._search.pysr.process import worker
 
 RELEASE = "310bc5a"
 DATASET = "multimodal_a"

@@ -4,7 +4,7 @@ import pcsr
 from benchmarks.common import Record, in_parallel
 from benchmarks.measured import sources
 from pcsr._files import DATA, write_atomically
-from pcsr._output import family_json
+from pcsr_lab.families import family_json
 
 ITERATIONS = 400
 MOST_NODES = {4: 16, 5: 22}  # to fit one line of a board

@@ -16,11 +16,14 @@ import numpy as np
 from benchmarks.common import Record
 from benchmarks.measured import Soil, montana, others, unsoda
 from pcsr._files import write_json
-from pcsr._methods.parts import OVEN_DRY, TAIL_NAMES, Search, points_of, priors
-from pcsr._methods.parts.points import Points
-from pcsr._numerics import bands
-from pcsr._soil import STANDARD
+from pcsr._soil.shapes import STANDARD
+from pcsr._soil.units import LOG_OVEN_DRY_CM
 from pcsr._types import Array
+from pcsr_lab.default_fit import priors
+from pcsr_lab.default_fit.forms import TAIL_NAMES
+from pcsr_lab.default_fit.points import Points, points_of
+from pcsr_lab.default_fit.search import Search
+from pcsr_lab.records import bands
 
 ROUNDS = 4
 ITERATIONS = 60
@@ -67,7 +70,7 @@ def use(table: Record) -> None:
 
 
 def _points(soil: Soil) -> Points:
-    return points_of(soil.sample, math.exp(OVEN_DRY), None)
+    return points_of(soil.sample, math.exp(LOG_OVEN_DRY_CM), None)
 
 
 def _pull(squares: Array) -> Array:
@@ -129,7 +132,9 @@ def _dry(soils: list[Soil], weights: Array) -> list[float]:
         ends = [priors.dry_end(x[:cut], y[:cut]) for cut in cuts]
         ends = [end for end in ends if end.x <= x[-1]]
         for end in ends:
-            row = np.append(end.signs, np.interp(end.x, x, y) / end.line) / (OVEN_DRY - end.x)
+            row = np.append(end.signs, np.interp(end.x, x, y) / end.line) / (
+                LOG_OVEN_DRY_CM - end.x
+            )
             rows.append([weight / len(ends), *row])
     table = np.array(rows)
     shares, signs, ratios = table[:, 0], table[:, 1:-1], table[:, -1]

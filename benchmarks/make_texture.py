@@ -17,11 +17,11 @@ from benchmarks.common import Record
 from benchmarks.measured import Soil, collection
 from pcsr._algebra import Evaluator, read
 from pcsr._files import DATA, write_atomically
-from pcsr._methods.families import VARIABLES, Texture, formula, typical_error
-from pcsr._methods.families.texture import SATURATED
-from pcsr._numerics import minimise, with_slopes
-from pcsr._output import family_json
+from pcsr._numerics.least_squares import minimise, with_slopes
 from pcsr._types import Array
+from pcsr_lab.families import family_json, formula
+from pcsr_lab.families.choosing import typical_error
+from pcsr_lab.families.texture import SATURATED, VARIABLES, Texture
 
 BASE = "soil_4"
 CONSTANTS = 16

@@ -7,8 +7,8 @@ import pcsr
 from benchmarks.common import Record, save_gallery
 from benchmarks.measured import plug
 from benchmarks.multimodal import COLOURS, peaks
-from pcsr._fitting import rival
-from pcsr._soil import KPA_MICRONS
+from pcsr._soil.units import KPA_MICRONS
+from pcsr_lab.records.rivals import rival
 
 PLUGS = {"dual_porosity": 2, "single_porosity": 1}
 """Each file, and the pore systems that its source gives it."""

@@ -10,7 +10,7 @@ from scipy.signal import find_peaks
 import pcsr
 from benchmarks.common import Record, in_parallel, save_gallery
 from benchmarks.measured import multimodal
-from pcsr._soil import KPA_MICRONS, KPA_PER
+from pcsr._soil.units import KPA_MICRONS, KPA_PER
 from pcsr._types import Array
 from pcsr.paper import DATASETS
 

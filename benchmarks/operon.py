@@ -11,8 +11,8 @@ import numpy as np
 from benchmarks.common import Record, problem, seconds, warm_up
 from pcsr._algebra.jets import jet
 from pcsr._errors import InputError
-from pcsr._methods.problem import Problem, Settings
-from pcsr._methods.trees import builtin
+from pcsr._search import builtin
+from pcsr._search.problem import Problem, Settings
 from pcsr._soil.datasets import NAMES
 from pcsr.loss import score
 

@@ -9,7 +9,7 @@ import numpy as np
 import pcsr
 from benchmarks.common import Record, in_parallel
 from benchmarks.measured import unsoda
-from pcsr._fitting.comparison import water_scale
+from pcsr._runs.record import water_scale
 from pcsr._types import Array
 from pcsr.paper import DATASETS
 

@@ -13,8 +13,8 @@ from filelock import FileLock, Timeout
 import pcsr
 from benchmarks.common import Record, machine
 from pcsr._files import DATA, ROOT, write_atomically, write_json
-from pcsr._methods.trees.pysr.job import POPULATIONS
-from pcsr._methods.trees.pysr.process import Worker, worker
+from pcsr._search.pysr.job import POPULATIONS
+from pcsr._search.pysr.process import Worker, worker
 from pcsr._soil.datasets import NAMES
 
 VARIANTS = ("physics_mode", "physics", "vanilla")

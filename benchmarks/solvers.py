@@ -13,17 +13,19 @@ import pcsr
 from benchmarks.common import Record, problem
 from pcsr._algebra import Evaluator, Node, derivative, fold, parse
 from pcsr._files import DATA
-from pcsr._jobs.discovery.samples import gathered
-from pcsr._jobs.discovery.searching import views_of
-from pcsr._methods.families import formula
-from pcsr._methods.families.engine import evaluation, fitting, rounds
-from pcsr._methods.parts import Form, candidates, points_of, priors
-from pcsr._methods.parts.forms import ADSORBED, HEAD, PLACE, STRIDE
-from pcsr._methods.trees import retune
-from pcsr._numerics import minimise, with_slopes
-from pcsr._numerics.least_squares import Residuals
-from pcsr._soil import NAMES, OVEN_DRY_KPA, VAN_GENUCHTEN, dataset
+from pcsr._numerics.least_squares import Residuals, minimise, with_slopes
+from pcsr._search.builtin import retune
+from pcsr._soil.datasets import NAMES, dataset
+from pcsr._soil.shapes import VAN_GENUCHTEN
+from pcsr._soil.units import OVEN_DRY_KPA
 from pcsr._types import Array
+from pcsr_lab.default_fit import candidates, priors
+from pcsr_lab.default_fit.forms import ADSORBED, HEAD, PLACE, STRIDE, Form
+from pcsr_lab.default_fit.points import points_of
+from pcsr_lab.discovery.samples import gathered
+from pcsr_lab.discovery.searching import views_of
+from pcsr_lab.families import formula
+from pcsr_lab.families.engine import evaluation, fitting, rounds
 
 MOST_STEPS = 50
 

@@ -9,8 +9,8 @@ from tempfile import TemporaryDirectory
 import numpy as np
 
 from benchmarks.common import Record
-from pcsr._jobs.batch.items import collect
-from pcsr._reading.options import Options
+from pcsr_lab.batch.items import collect
+from pcsr_lab.reading.options import Options
 
 SUCTION = np.array([1, 3, 10, 33, 100, 300, 1500])
 HEADINGS = {

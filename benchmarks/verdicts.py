@@ -1,9 +1,9 @@
 """The verdict on each of the paper's claims at several seeds, from the notebooks that give them."""
 
 from benchmarks.common import Record
+from book._tools.builder import notebooks
+from book._tools.builder.output import claim
 from pcsr._files import ROOT
-from pcsr._jobs.book import notebooks
-from pcsr._jobs.book.output import claim
 
 SEEDS = 5
 

@@ -1,6 +1,6 @@
 """``python -m pcsr`` is the ``pcsr`` command."""
 
-from pcsr._cli import main
+from pcsr import _main
 
 if __name__ == "__main__":
-    raise SystemExit(main())
+    raise SystemExit(_main())

@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 
 from pcsr._algebra import Node, jet, latex as _latex, parse, variables
 from pcsr._errors import InputError
+from pcsr._search import engines
 from pcsr._types import Jet
 
 __all__ = ["Node", "crossover", "evaluate", "latex", "mutate", "parse"]
@@ -43,14 +44,10 @@ def latex(
 
 def mutate(parent: str | Node, seed: int) -> Node:
     """One random mutation by the built-in engine, with the paper's operators."""
-    from pcsr._methods.trees import builtin
-
     tree = parse(parent)
-    return builtin.vary(tree, tree, seed, cross=False)
+    return engines.vary(tree, tree, seed, cross=False)
 
 
 def crossover(parent: str | Node, donor: str | Node, seed: int) -> Node:
     """The parent with a random subtree replaced by one of the donor's, by the built-in engine."""
-    from pcsr._methods.trees import builtin
-
-    return builtin.vary(parse(parent), parse(donor), seed, cross=True)
+    return engines.vary(parse(parent), parse(donor), seed, cross=True)

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from pcsr._algebra import Evaluator, Node, define, expanded, jet, parse, read
 from pcsr._errors import InputError
-from pcsr._numerics import checked_box, checked_range, slices
+from pcsr._numerics.regions import checked_box, checked_range, slices
 from pcsr._types import Array, Interval, Ranges
 from pcsr.constraints import Modes, _Constraint, count_modes
 

@@ -4,7 +4,7 @@ import os
 import signal
 from pathlib import Path
 
-from pcsr._jobs.batch.task import Outcome
+from pcsr_lab.batch.task import Outcome
 
 
 def die(marker: Path | None = None):

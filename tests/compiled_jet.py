@@ -3,9 +3,9 @@
 import numpy as np
 from numba import njit
 
-from pcsr._methods import Problem, Settings
-from pcsr._methods.trees.builtin import derivatives, encoding
-from pcsr._methods.trees.builtin.lanes import WIDTH
+from pcsr._search.builtin import derivatives, encoding
+from pcsr._search.builtin.lanes import WIDTH
+from pcsr._search.problem import Problem, Settings
 
 _WORK = encoding.workspace()
 

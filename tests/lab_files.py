@@ -2,10 +2,10 @@
 
 from pathlib import Path
 
-from pcsr._jobs.batch.items import collect
-from pcsr._reading import Options
+from pcsr_lab.batch.items import collect
+from pcsr_lab.reading.options import Options
 
-COLUMNS = Path(__file__).with_name("reading") / "columns"
+COLUMNS = Path(__file__).with_name("lab") / "reading" / "columns"
 H = [1, 3, 10, 33, 100, 300, 1500]
 W = [0.45, 0.43, 0.38, 0.30, 0.23, 0.18, 0.12]
 K = [95, 50, 10, 1, 0.1, 0.01, 1e-4]

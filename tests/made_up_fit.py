@@ -6,10 +6,10 @@ from dataclasses import replace
 import numpy as np
 
 from pcsr import Fit, Mapping, Sample, certify
-from pcsr._fitting.comparison import compare
-from pcsr._fitting.record import Band
-from pcsr._methods.problem import Problem
-from pcsr._methods.trees.searching import Step, assess
+from pcsr._runs.band import Band
+from pcsr._runs.comparison import compared, standard_models
+from pcsr._search.problem import Problem
+from pcsr._search.searching import Step, assess
 from pcsr.constraints import retention
 
 EXPRESSION = "0.4*exp(-2e-07*exp(46*s)) + 0.6*exp(-1e-07*exp(25*s))"
@@ -55,8 +55,13 @@ def made_up_fit(count=20, quantity="volumetric", saturated=None, **changes):
         band=Band(*(tuple(values.tolist()) for values in limits), 0.95, 200),
         notes=("chose two modes",),
         sample=sample,
+        variant="certified",
     )
     return replace(fit, **{"comparison": compare(fit), **changes})
+
+
+def compare(fit):
+    return compared(fit, standard_models(fit)).comparison
 
 
 def stored(text):

@@ -6,7 +6,7 @@ import subprocess
 import pytest
 
 from pcsr import InputError
-from pcsr._methods.trees.pysr.installation import find
+from pcsr._search.pysr.installation import find
 
 _JULIA_IS_INSTALLED = "import sys, juliapkg; sys.exit(not juliapkg.resolve(dry_run=True))"
 

@@ -17,7 +17,7 @@ import pcsr
 try:
     from pcsr_lab.cli import build_parser
 except ImportError:  # The releases of version 0.1.0 had one package.
-    from pcsr._cli import build_parser
+    from pcsr_lab.cli import build_parser
 
 FIXTURES = Path(__file__).with_name("fixtures")
 SUCTIONS = [0, 0.3, 2, 10, 33, 200, 1500, 1e5]
@@ -72,15 +72,15 @@ def _returned():
         yield from ((f"{name}: {part}", value) for part, value in found.items() if value)
 
 
-def _offered():
+def offered():
     """Each public name and attribute, and its value."""
     found = {}
     for module in MODULES:
         try:
-            offered = import_module(module).__all__
+            listed = import_module(module).__all__
         except (ImportError, AttributeError):
             continue
-        for name in offered:
+        for name in listed:
             value = getattr(import_module(module), name)
             found[f"{module}.{name}"] = value
             if inspect.isclass(value):
@@ -92,8 +92,7 @@ def _offered():
 
 def names():
     """Each public name and attribute, with its arguments: name, kind and whether it is needed."""
-    offered = _offered().items()
-    return {name: _arguments(value) if callable(value) else [] for name, value in offered}
+    return {name: _arguments(value) if callable(value) else [] for name, value in offered().items()}
 
 
 def _commands():
@@ -106,7 +105,7 @@ def flags():
 
 def defaults():
     """The default value of each argument and flag that has one."""
-    found = {name: _defaults(value) for name, value in _offered().items() if callable(value)}
+    found = {name: _defaults(value) for name, value in offered().items() if callable(value)}
     for name, parser in _commands().items():
         actions = parser._option_string_actions.items()
         found[f"pcsr {name}"] = {flag: repr(action.default) for flag, action in actions}

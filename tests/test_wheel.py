@@ -7,9 +7,9 @@ import sys
 import pytest
 from bs4 import BeautifulSoup
 
+from book._tools.builder import notebooks
 from pcsr import __version__
 from pcsr._files import ROOT
-from pcsr._jobs.book import notebooks
 
 
 @pytest.fixture(scope="module")

@@ -47,7 +47,7 @@ jobs:
       - run: python -m pip install --constraint constraints.txt --editable ".[pysr,test]" pysr==${{ matrix.pysr }}
       - name: Install SymbolicRegression.jl
         run: python -c "import pysr"
-      - run: python -m pytest tests/trees/test_pysr_parity.py tests/trees/test_pysr_command.py
+      - run: python -m pytest tests/search/test_pysr_parity.py tests/search/test_pysr_command.py
         env:
           PCSR_REQUIRE_JULIA: "1"
 

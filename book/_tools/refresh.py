@@ -6,10 +6,10 @@ from collections.abc import Sequence
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
+from book._tools.builder import build, notebooks, searches
+from book._tools.builder.output import claim
 from pcsr._errors import BuildError, InputError, SearchError
 from pcsr._files import DATA, ROOT, remove, write_atomically
-from pcsr._jobs.book import build, notebooks, searches
-from pcsr._jobs.book.output import claim
 
 
 def _notebooks() -> dict[str, Path]:

@@ -1,21 +1,24 @@
-"""The look of every plot, and a figure as an image."""
+"""The look of every plot, and a figure as an image.
+
+Matplotlib is slow to import, so it waits until something is drawn.
+"""
+
+from __future__ import annotations
 
 import io
 import threading
 from collections.abc import Callable
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-import matplotlib as mpl
 import numpy as np
-from matplotlib import font_manager
-from matplotlib.axes import Axes
-from matplotlib.axis import Axis
-from matplotlib.backends.backend_agg import FigureCanvasAgg
-from matplotlib.figure import Figure
-from matplotlib.ticker import NullLocator
 
 from pcsr._display.text import printable
 from pcsr._types import Array
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.axis import Axis
+    from matplotlib.figure import Figure
 
 DATA: dict[str, Any] = {
     "linestyle": "none",
@@ -48,8 +51,12 @@ _DRAWING = threading.Lock()  # Matplotlib's settings and text layout are shared 
 
 def image(size: tuple[float, float], paint: Callable[[Figure], object]) -> bytes:
     """A PNG of what ``paint`` draws. Nothing of pyplot's is touched."""
+    from matplotlib import rc_context
+    from matplotlib.backends.backend_agg import FigureCanvasAgg
+    from matplotlib.figure import Figure
+
     stream = io.BytesIO()
-    with _DRAWING, mpl.rc_context(_RC | {"text.usetex": False}):
+    with _DRAWING, rc_context(_RC | {"text.usetex": False}):
         canvas = FigureCanvasAgg(Figure(size, _DPI, facecolor="white"))
         paint(canvas.figure)
         canvas.print_png(stream, metadata={"Software": None})  # savefig would draw it twice.
@@ -60,7 +67,7 @@ def on_screen(size: tuple[float, float], paint: Callable[[Figure], object]) -> F
     """The same on a new pyplot figure."""
     from matplotlib import pyplot
 
-    with mpl.rc_context(_RC):
+    with pyplot.rc_context(_RC):
         paint(figure := pyplot.figure(figsize=size))
     return figure
 
@@ -84,6 +91,8 @@ def wetting_points(ax: Axes, suction: Array, water: Array, left: float) -> None:
 
 def decades(axis: Axis) -> None:
     """Mark the powers of ten alone. Minor ticks and typeset labels would be most of the work."""
+    from matplotlib.ticker import NullLocator
+
     axis.set_minor_locator(NullLocator())
     axis.set_major_formatter(lambda x, _: "10" + f"{np.log10(x):.0f}".translate(_RAISED))
 
@@ -98,6 +107,8 @@ def label(ax: Axes, unit: str | None, measure: str, legend: Any = "best") -> Non
 
 def title(name: str) -> str:
     """The sample's name, or nothing if the font cannot write it."""
+    from matplotlib import font_manager
+
     name = printable(name)
     font = font_manager.get_font(font_manager.findfont(font_manager.FontProperties()))
     if not all(font.get_char_index(ord(character)) for character in name):

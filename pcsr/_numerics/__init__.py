@@ -1,5 +1,1 @@
 """Numerical tools that know nothing of soil."""
-
-import lazy_loader
-
-__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

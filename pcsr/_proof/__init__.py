@@ -6,6 +6,21 @@ Over a box, ``intervals``, ``cells`` and ``surfaces`` do the same, with toleranc
 ``prover`` makes the certificates.
 """
 
-import lazy_loader
+from pcsr._proof.prover import (
+    certify,
+    never_negative,
+    prove,
+    prove_over,
+)
+from pcsr._proof.record import Certificate, Claim
+from pcsr._proof.scales import scales_of_values
 
-__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)
+__all__ = [
+    "Certificate",
+    "Claim",
+    "certify",
+    "never_negative",
+    "prove",
+    "prove_over",
+    "scales_of_values",
+]

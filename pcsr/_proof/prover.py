@@ -6,7 +6,7 @@ from numbers import Integral
 
 from pcsr._algebra import Node, checked_names, expanded, parse
 from pcsr._errors import InputError
-from pcsr._numerics import checked_box
+from pcsr._numerics.regions import checked_box
 from pcsr._proof import claims, splitting
 from pcsr._proof.arithmetic import Program, working_context
 from pcsr._proof.boxes import Cover

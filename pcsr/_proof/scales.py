@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pcsr._algebra import Evaluator, Node
-from pcsr._numerics import slices
+from pcsr._numerics.regions import slices
 from pcsr._types import Array, Interval, Ranges
 from pcsr.constraints import _CURVATURE_FLOOR, _Band, _Constraint
 

@@ -1,5 +1,1 @@
 """Samples, curves, the standard models and the paper's datasets."""
-
-import lazy_loader
-
-__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

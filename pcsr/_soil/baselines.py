@@ -17,7 +17,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from pcsr._numerics import Weighted, minimise
+from pcsr._numerics.least_squares import minimise
+from pcsr._numerics.pooling import Weighted
 from pcsr._soil.standard_models import BROOKS_COREY, VAN_GENUCHTEN, Model, no_steeper_than
 from pcsr._types import Array, Interval
 

@@ -3,7 +3,7 @@
 import math
 from dataclasses import KW_ONLY, dataclass, field, replace
 from functools import cached_property
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Protocol
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -11,7 +11,6 @@ from numpy.typing import ArrayLike
 from pcsr._algebra import Node, jet, parse
 from pcsr._errors import InputError
 from pcsr._proof import Certificate, certify
-from pcsr._soil.bends import Bends
 from pcsr._soil.drainage import Drainage
 from pcsr._soil.sample import NO_VOLUME, check_above, check_measure, finite
 from pcsr._soil.units import KPA_MICRONS, KPA_PER, kpa_per
@@ -26,6 +25,16 @@ _TOLERANCE = 1e-6  # By how much a proved curve may leave its range.
 _COLLAPSED = 0.25
 SOUND = 0.5
 _PORES = (750, 500, 250, 100)  # Radii in micrometres, which drain at 2 to 15 cm.
+
+
+class MeasuredConductivity(Protocol):
+    """An equation for K / Ks that was fitted to measurements. It replaces Mualem's prediction."""
+
+    def value(self, suction: ArrayLike) -> Array:
+        """K / Ks at these suctions."""
+
+    def scaled(self, factor: float) -> "MeasuredConductivity":
+        """The same equation for suctions that are this many times as large."""
 
 
 @dataclass(frozen=True)
@@ -52,7 +61,7 @@ class Curve:
     k_s: float | None = None
     tortuosity: float = 0.5
     widest_pore: float | None = None
-    _bends: Bends | None = field(default=None, repr=False)
+    _measured_k: MeasuredConductivity | None = field(default=None, repr=False)
     _k_unit: str | None = field(default=None, repr=False)
     _shrinks: bool = field(default=False, repr=False)
     _certificate: Certificate | None = field(default=None, repr=False, compare=False)
@@ -112,9 +121,9 @@ class Curve:
         if k_s is not None:
             curve = replace(curve, k_s=k_s, _k_unit=None)
         if tortuosity is not None:
-            curve = replace(curve, tortuosity=tortuosity, _bends=None)
+            curve = replace(curve, tortuosity=tortuosity, _measured_k=None)
         if widest_pore is not None:
-            curve = replace(curve, widest_pore=widest_pore, _bends=None)
+            curve = replace(curve, widest_pore=widest_pore, _measured_k=None)
         return curve
 
     def to(self, unit: str) -> "Curve":
@@ -123,8 +132,8 @@ class Curve:
         s_min = self.mapping.s_min / factor
         s_res = self.mapping.s_res / factor
         mapping = replace(self.mapping, s_min=s_min, s_res=s_res)
-        bends = self._bends
-        return replace(self, mapping=mapping, unit=unit, _bends=bends and bends.scaled(1 / factor))
+        measured_k = self._measured_k and self._measured_k.scaled(1 / factor)
+        return replace(self, mapping=mapping, unit=unit, _measured_k=measured_k)
 
     def saturation(self, suction: ArrayLike) -> Array:
         """The degree of saturation, exactly as the equation gives it: nothing is clipped."""
@@ -212,8 +221,8 @@ class Curve:
         0 at s_res. A trace of water in very wide pores can dominate I; with ``widest_pore``, a
         radius in micrometres, wider ones count as that. The curve chooses one if it must.
         """
-        if self._bends is not None:
-            return self._bends.value(finite("suction", suction))
+        if self._measured_k is not None:
+            return self._measured_k.value(finite("suction", suction))
         return self._drainage.conductivity(self._mapped(suction), self.tortuosity)
 
     @property

@@ -52,6 +52,8 @@ class Dataset:
     sha256: str = ""
     durner: dict[str, Any] | None = None
     """For a synthetic set, the curve that it is drawn from."""
+    points: Sample | None = field(default=None, kw_only=True)
+    """For a dataset of your own, its sample."""
 
     @property
     def synthetic(self) -> bool:
@@ -60,6 +62,8 @@ class Dataset:
 
     def sample(self) -> Sample:
         """The points. Raises ``InputError`` if the measurements cannot be had."""
+        if self.points is not None:
+            return self.points
         if self.durner is not None:
             rows = _durner_points(**self.durner)
         else:
@@ -123,6 +127,6 @@ NAMES = tuple(name for name, entry in CATALOGUE.items() if entry.published)
 
 def dataset(name: str) -> Dataset:
     """The catalogue's entry, or ``InputError``."""
-    if name not in CATALOGUE:
+    if not isinstance(name, str) or name not in CATALOGUE:
         raise InputError(f"unknown dataset {name!r}; use one of {', '.join(CATALOGUE)}")
     return CATALOGUE[name]

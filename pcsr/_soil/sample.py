@@ -9,7 +9,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from pcsr._display import counted
+from pcsr._display import drawing, markup
+from pcsr._display.text import counted
 from pcsr._errors import InputError
 from pcsr._soil.units import kpa_per
 from pcsr._types import Array
@@ -124,7 +125,6 @@ class Sample:
 
     def _repr_html_(self) -> str:
         """What Jupyter shows."""
-        from pcsr._display import drawing, markup  # Matplotlib is slow to import.
 
         def paint(figure: Any) -> None:
             ax = figure.subplots()
@@ -140,6 +140,11 @@ class Sample:
             markup.picture(image, "Water held against suction", "The measured points."),
         ]
         return markup.cell(self.name, lead, {"Notes": markup.bullets(self.notes)})
+
+
+def full_water(quantity: str, saturated: float | None) -> float:
+    """The water at full saturation: what turns a saturation into this measure of water."""
+    return 1.0 if quantity == "saturation" else saturated or 1.0
 
 
 def shrinks(notes: tuple[str, ...]) -> bool:

@@ -1,5 +1,7 @@
 """Units of suction and of conductivity."""
 
+import math
+
 from pcsr._errors import InputError
 
 KPA_PER = {
@@ -15,6 +17,12 @@ KPA_PER = {
 
 OVEN_DRY_KPA = 1e6
 """The suction at which a soil holds no more water."""
+
+LOG_OVEN_DRY_CM = math.log(10**6.8)
+"""The natural logarithm of the head at which an equation of named shapes is dry: pF 6.8."""
+
+OVEN_DRY_CM = 6.31e6
+"""The same head to three digits, as a family's equation writes it."""
 
 KPA_MICRONS = 145.6
 """Suction times pore radius: twice a surface tension of 0.0728 N/m."""

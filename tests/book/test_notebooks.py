@@ -11,9 +11,9 @@ from importlib import import_module
 import nbformat
 import pytest
 
+from book._tools.builder import notebooks
 from pcsr._algebra.expression import parse
 from pcsr._files import ROOT
-from pcsr._jobs.book import notebooks
 from support.store import STORED
 
 NOTEBOOKS = sorted((ROOT / "notebooks").glob("*.ipynb"))

@@ -10,8 +10,8 @@ from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook, new_outp
 from pypdf import PdfReader
 
 from book._tools import pdf, press
+from book._tools.builder import site
 from pcsr._files import ROOT
-from pcsr._jobs.book import site
 
 TOC = """
 format: jb-book

@@ -12,7 +12,7 @@ from book_outputs import Shown
 from nbformat import v4
 from PIL import Image
 
-from pcsr._jobs.book.pages import for_book
+from book._tools.builder.pages import for_book
 from support import show
 
 

@@ -11,11 +11,11 @@ import yaml
 from bs4 import BeautifulSoup
 
 import pcsr
+from book._tools.builder import notebooks, site
 from book._tools.edition import Edition
 from book._tools.extension import PLACEHOLDER
-from pcsr._cli import _COMMANDS
 from pcsr._files import ROOT
-from pcsr._jobs.book import notebooks, site
+from pcsr_lab.cli import _COMMANDS
 
 TOC = yaml.safe_load((ROOT / "book" / "_toc.yml").read_text())
 PAGES = [TOC["root"], *(entry["file"] for part in TOC["parts"] for entry in part["chapters"])]

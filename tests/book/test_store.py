@@ -11,7 +11,7 @@ import numpy as np
 import pytest
 
 import pcsr
-from pcsr._jobs.book.searches import results_in
+from book._tools.builder.searches import results_in
 from pcsr.constraints import Bounds, Curvature, Modes, Term, retention
 from pcsr.expressions import evaluate, parse
 from pcsr.paper import DATASETS, NOTEBOOKS

@@ -12,7 +12,7 @@ import pytest
 from pcsr import InputError, certify
 from pcsr._algebra.expression import parse
 from pcsr._algebra.jets import jet
-from pcsr._output.document import decoded
+from pcsr._document import decoded
 from pcsr._proof import Certificate, arithmetic, prove, splitting
 from pcsr._soil.datasets import NAMES, dataset
 from pcsr.constraints import count_modes

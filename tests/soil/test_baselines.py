@@ -13,7 +13,7 @@ import unsatfit
 from pcsr._soil import baselines, standard_models
 from pcsr._soil.baselines import aicc
 from pcsr._soil.datasets import NAMES, dataset
-from pcsr._soil.peters import pdi
+from pcsr_lab.records.peters import pdi
 
 van_genuchten, brooks_corey, kosugi, fredlund_xing = (
     partial(baselines.single, model) for model in standard_models.SINGLE
@@ -158,7 +158,9 @@ def test_aicc_by_hand():
 
 
 def test_opening_and_summarising_a_fit_imports_no_heavy_library():
-    code = "import sys, pcsr._fit;print(*{'matplotlib', 'numba', 'scipy'} & set(sys.modules))"
+    code = (
+        "import sys, pcsr; pcsr.load; print(*{'matplotlib', 'numba', 'scipy'} & set(sys.modules))"
+    )
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == ""
 
 

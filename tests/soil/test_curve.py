@@ -282,7 +282,7 @@ def test_it_survives_pickling_after_use():
 
 def test_it_loads_no_heavy_library():
     script = (
-        "import sys, pcsr._output.exports, pcsr._algebra.latex;"
+        "import sys, pcsr_lab.output.exports, pcsr._algebra.latex;"
         "print([m for m in ('scipy', 'matplotlib', 'numba', 'openpyxl') if m in sys.modules])"
     )
     assert subprocess.check_output([sys.executable, "-c", script], text=True).strip() == "[]"

@@ -1,0 +1,1 @@
+"""Reruns the searches, executes the notebooks and builds the site: ``pcsr reproduce``."""

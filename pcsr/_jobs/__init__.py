@@ -1,1 +1,0 @@
-"""Long work that resumes: a batch, a discovery and the book."""

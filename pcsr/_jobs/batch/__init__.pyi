@@ -1,2 +1,0 @@
-from . import cluster as cluster, running as running
-from .items import collect as collect

@@ -1,0 +1,77 @@
+"""A band around the curve, from refitting its constants to resampled residuals."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from pcsr._algebra import Node, jet
+from pcsr._runs.band import LEVEL, Band
+from pcsr._search.engines import retune
+from pcsr._search.problem import Problem
+from pcsr._types import Array
+from pcsr.mapping import Mapping
+
+LEAVES_OUT = (
+    "The band holds the equation's form, the number of modes, the mapping and the saturated value "
+    "fixed, so it is too narrow at both ends and wherever the curve extrapolates. It takes the "
+    "errors as independent and alike, and leaves out errors in suction, bias in the method, "
+    "hysteresis and the variation between samples. "
+    "Refits that break the constraints are dropped. It bounds the curve, not new measurements."
+)
+_REPLICATES = 200
+_FEWEST_REPLICATES = 50
+_FEWEST_SPARE_POINTS = 2
+_GRID = np.linspace(0, 1, 121)
+
+
+def band(
+    tree: Node,
+    problem: Problem,
+    mapping: Mapping,
+    seed: int,
+    stand_ins: Sequence[tuple[Array, int]] = (),
+) -> Band | None:
+    """Pointwise percentile limits on saturation. None if too few points or refits support them.
+
+    ``stand_ins`` are other models' values at the points, each with its number of parameters. The
+    closest lends its residuals if the equation has too many constants to leave any.
+    """
+    curve = jet(tree, problem.x)[0]
+    scatter = _scatter(problem, curve, len(tree.constants))
+    if scatter is None:
+        lent = filter(None, (_scatter(problem, *model) for model in stand_ins))
+        scatter = min(lent, key=lambda found: float(np.mean(found[0] ** 2)), default=None)
+    if scatter is None or not tree.constants:
+        return None
+    errors, spare = scatter
+
+    random = np.random.default_rng(seed)
+    count = len(problem.x)
+    curves = []
+    for _ in range(_REPLICATES):
+        drawn = random.choice(errors, count) * random.choice((-1, 1), count)
+        # The size of the scatter is itself uncertain, which is what Student's t allows for.
+        drawn *= math.sqrt(spare / random.chisquare(spare)) / np.sqrt(problem.weights)
+        refit = retune(tree, replace(problem, y=curve + drawn))
+        if refit is not None and np.isfinite(values := jet(refit, _GRID)[0]).all():
+            curves.append(values)
+    if len(curves) < _FEWEST_REPLICATES:
+        return None
+
+    limits = np.quantile(curves, [(1 - LEVEL) / 2, (1 + LEVEL) / 2], axis=0, method="weibull")
+    limits = np.round(mapping.unmap_saturation(limits), 5) + 0.0
+    return Band._of(mapping.unmap_suction(_GRID), limits, len(curves))
+
+
+def _scatter(problem: Problem, fitted: Array, parameters: int) -> tuple[Array, int] | None:
+    """The errors of single measurements, and the degrees of freedom left to estimate them."""
+    # The mean of n measurements scatters 1 / sqrt(n) as much as one of them. At the two ends the
+    # constraints, not the points, decide the curve.
+    errors = ((problem.y - fitted) * np.sqrt(problem.weights))[(problem.x > 0) & (problem.x < 1)]
+    spare = len(errors) - parameters
+    if spare < _FEWEST_SPARE_POINTS:
+        return None
+    # Fitting shrinks the residuals: each parameter uses up one degree of freedom.
+    return errors * math.sqrt(len(errors) / spare), spare

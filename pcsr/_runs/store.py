@@ -1,0 +1,177 @@
+"""A folder of finished runs, so that nobody waits twice for one search."""
+
+import math
+from collections.abc import Callable
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from filelock import FileLock
+
+from pcsr._algebra import parse
+from pcsr._errors import InputError, concerning
+from pcsr._files import DATA
+from pcsr._runs import run_json
+from pcsr._runs.plan import Plan, plan_for
+from pcsr._runs.record import Record
+from pcsr._runs.result import Run
+from pcsr._search.problem import DEFAULT_SEED, Problem
+from pcsr._search.searching import Equation
+from pcsr._soil.datasets import CATALOGUE, Dataset
+from pcsr._types import FilePath
+from pcsr.loss import Loss
+
+STORED = DATA / "results"
+"""The runs that come with the book."""
+LOCKS = ".locks"
+_NUDGES = 1 + 2.0**-52 * np.arange(-4, 5)  # factors that change only a number's last bits
+
+
+class Store:
+    """A folder of finished runs, which ``pcsr.paper.run`` loads instead of searching again.
+
+    A run is loaded only for the very points and settings that made it, and its equation is then
+    scored again. Only runs of the catalogue's datasets, under the variant's own constraints and
+    weights, are kept. A store never gives an unfinished run, so Ctrl-C ends the call.
+
+    Parameters
+    ----------
+    folder : str or path, optional
+        By default, the folder of the runs that come with the book.
+    save : bool, default False
+        Whether to save a run that the folder lacks. Nothing in it is ever replaced.
+
+    Attributes
+    ----------
+    loaded, searched : int
+        How many runs have come from the folder, and how many have been searched afresh.
+
+    Examples
+    --------
+    >>> import pcsr
+    >>> store = pcsr.paper.Store()
+    >>> run = pcsr.paper.run("multimodal_a", "physics", store=store)
+    >>> store.loaded, store.searched
+    (1, 0)
+    """
+
+    def __init__(self, folder: FilePath | None = None, *, save: bool = False) -> None:
+        if save and folder is None:
+            raise InputError("a store that saves needs a folder of your own")
+        self.folder = STORED if folder is None else Path(folder)
+        self.save = save
+        self.loaded = 0
+        self.searched = 0
+
+    def holds(self, dataset: str | Dataset, variant: str, **options: Any) -> bool:
+        """Whether ``pcsr.paper.run`` would find this run here, and not have to search.
+
+        Parameters
+        ----------
+        dataset, variant, **options
+            As in ``pcsr.paper.run``.
+
+        Returns
+        -------
+        bool
+            True if the folder has a run of the same points and settings.
+
+        Examples
+        --------
+        >>> import pcsr
+        >>> store = pcsr.paper.Store()
+        >>> store.holds("multimodal_a", "physics"), store.holds("multimodal_a", "physics", seed=1)
+        (True, False)
+        """
+        return self._find(plan_for(dataset, variant, **options)) is not None
+
+    def _fetch(self, plan: Plan, search: Callable[[], Run]) -> Run:
+        """The stored run of this plan, or else what ``search`` gives."""
+
+        def searched() -> Run:
+            run = search()
+            if run.interrupted:
+                raise KeyboardInterrupt
+            self.searched += 1
+            return run
+
+        place = place_of(plan)
+        if self.save and place is not None:
+            # Two processes may want one search at the same time.
+            with FileLock(self.folder / LOCKS / "-".join(place.parts)):
+                if not (self.folder / place / run_json.FILE_NAME).exists():
+                    run = searched()
+                    run.save(self.folder / place)
+                    return run
+        if stored := self._find(plan):
+            with concerning(self.folder / str(place)):
+                rescore(stored, plan.problem)
+            self.loaded += 1
+            return Run._from(stored, sample=plan.sample)
+        return searched()
+
+    def _find(self, plan: Plan) -> Record | None:
+        place = place_of(plan)
+        if place is None or not (self.folder / place / run_json.FILE_NAME).is_file():
+            return None
+        stored = run_json.read(self.folder / place)
+        return stored if _is_result_of(plan, stored) else None
+
+
+def place_of(plan: Plan) -> Path | None:
+    """The subfolder of this plan's run. None if a stored file could not vouch for the plan."""
+    sample = plan.sample
+    if sample.name not in CATALOGUE or sample.weights is not None or plan.has_other_constraints:
+        return None
+    return folder_name(
+        sample.name, plan.variant, plan.engine, plan.settings.guard, plan.settings.seed
+    )
+
+
+def folder_name(dataset: str, variant: str, engine: str, guard: bool, seed: int) -> Path:
+    """Such as ``bimodal_a/physics_unguarded`` or ``pysr/bimodal_a/physics_seed_1``."""
+    name = variant
+    usual_guard = engine == "builtin"
+    if variant != "vanilla" and guard != usual_guard:
+        name += "_guarded" if guard else "_unguarded"
+    if seed != DEFAULT_SEED:
+        name += f"_seed_{seed}"
+    return Path(dataset, name) if engine == "builtin" else Path(engine, dataset, name)
+
+
+def _is_result_of(plan: Plan, stored: Record) -> bool:
+    wanted = plan.recorded
+    if plan.variant == "vanilla":
+        del wanted["guard"]  # It has no constraints to guard.
+    return (
+        stored.data_sha256 == plan.sample.sha256
+        and stored.mapping == plan.choices.mapping
+        and stored.saturated_water_content == plan.choices.saturated
+        and not stored.interrupted
+        and "constraints" not in stored.settings
+        and all(stored.settings.get(key) == value for key, value in wanted.items())
+    )
+
+
+def rescore(saved: Record | Equation, problem: Problem) -> None:
+    """Raise ``InputError`` unless an equation has its saved size and loss on this problem."""
+    tree = parse(saved.expression)
+    now = problem.loss(tree)
+    same = _close(saved.loss, now)
+    if not same:
+        # A search can end on the sine of a huge number, whose loss depends on a machine's rounding.
+        errors = [replace(problem, x=problem.x * nudge).loss(tree).data ** 0.5 for nudge in _NUDGES]
+        same = _close(saved.loss, now, slack=3 * (max(errors) - min(errors)))
+    # An operator of a user's own counts as one node, and is stored written out.
+    if not same or (tree.size != saved.complexity and not saved.short):
+        raise InputError(
+            f"a saved result is stale: an equation saved with loss {saved.loss.total:.8g} now has "
+            f"loss {now.total:.8g}; search again"
+        )
+
+
+def _close(saved: Loss, now: Loss, slack: float = 0.0) -> bool:
+    pairs = [(saved.data, now.data), (saved.physics, now.physics), (saved.mode, now.mode)]
+    # An error is a difference of numbers near 1, so its last digits are absolute.
+    return all(math.isclose(a**0.5, b**0.5, rel_tol=1e-7, abs_tol=1e-9 + slack) for a, b in pairs)

@@ -1,0 +1,10 @@
+"""The built-in engine: genetic programming with tuned constants, compiled by Numba.
+
+``islands`` runs ``evolution`` on threads. That calls ``variation`` for an offspring and ``scoring``
+for its loss, which alternates ``tuning`` with checks of the ``rules``.
+"""
+
+from pcsr._search.builtin.islands import run
+from pcsr._search.builtin.single import retune, vary
+
+__all__ = ["retune", "run", "vary"]

@@ -1,0 +1,1 @@
+"""Many samples, with a fit for each."""

@@ -1,0 +1,72 @@
+"""The batch folder, whose format ``book/manual/batch.md`` documents.
+
+A sample's ``result.json`` is removed first and written last, so wherever the process is killed,
+a record that exists describes the files beside it.
+"""
+
+import json
+from contextlib import suppress
+from typing import Any
+
+from pcsr import _document
+from pcsr._errors import InputError
+from pcsr._files import remove, write_atomically, write_json
+from pcsr._version import __version__
+from pcsr_lab.batch.items import Item
+from pcsr_lab.batch.task import Outcome, derived_figures
+from pcsr_lab.fit.result import load
+from pcsr_lab.output import saving
+from pcsr_lab.resuming import Job
+
+_RECORD = "result.json"
+
+
+class _Result(_document.Schema):
+    data: dict[str, str | None]
+    status: str
+    reason: str
+    files: list[str]
+    figures: dict[str, Any]
+
+
+class Folder(Job):
+    """A batch's folder."""
+
+    def recorded_keys(self) -> set[str]:
+        """The samples that some run has finished."""
+        return {record.parent.name for record in self.path.glob(f"samples/*/{_RECORD}")}
+
+    def outcome(self, item: Item) -> Outcome | None:
+        """The recorded outcome, unless it is of other data or has lost a file."""
+        home = self.path / "samples" / item.key
+        try:
+            record = _document.decoded(json.loads((home / _RECORD).read_bytes()), _Result)
+        except (OSError, ValueError, RecursionError):
+            return None
+        if record.data != item.data or not set(record.files) <= {p.name for p in home.iterdir()}:
+            return None
+        if record.figures and "form" not in record.figures:  # It is older than these columns.
+            with suppress(InputError, IndexError):
+                record.figures |= derived_figures(load(home))
+        return Outcome(record.status, record.reason, True, record.figures)
+
+    def record(self, item: Item, outcome: Outcome) -> None:
+        """Store a final outcome in place of any earlier one."""
+        home = self.path / "samples" / item.key
+        for name in (_RECORD, *saving.FILES):
+            remove(home / name)
+        names = sorted(outcome.files.keys() & saving.FILES)
+        for name in names:
+            write_atomically(home / name, outcome.files[name])
+        record = {
+            "file": item.file,
+            "sheet": item.sheet,
+            "sample": item.name,
+            "data": item.data,
+            "pcsr_version": __version__,
+            "status": outcome.status,
+            "reason": outcome.reason,
+            "files": names,
+            "figures": outcome.figures,
+        }
+        write_json(home / _RECORD, record)

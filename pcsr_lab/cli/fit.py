@@ -1,0 +1,60 @@
+"""``pcsr fit``."""
+
+import argparse
+import atexit
+import gc
+import sys
+from pathlib import Path
+
+from pcsr._errors import InputError
+from pcsr_lab.cli import _fit_options, _options, _read_options
+
+HELP = "find an equation for one soil, and write fit.json, a plot and a report"
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    """Add the arguments."""
+    parser.add_argument(
+        "source", metavar="FILE|DATASET", help="a laboratory file, or one of the paper's datasets"
+    )
+    _options.add(parser, "out", "a new folder NAME_fit")
+    _fit_options.add(parser)
+    _read_options.add(parser)
+
+
+def run(args: argparse.Namespace) -> int:
+    """Fit, print the summary and save."""
+    # Most objects are those of the libraries, and searching them for garbage only costs time.
+    gc.set_threshold(100_000)
+    atexit.register(gc.freeze)
+    from pcsr_lab.fit.interface import fit
+    from pcsr_lab.fit.pipeline import names_dataset
+    from pcsr_lab.output import saving
+    from pcsr_lab.reading.companions import Companion
+    from pcsr_lab.reading.options import Options
+    from pcsr_lab.reading.reader import read
+
+    source = args.source
+    reading = _read_options.options(args)
+    options = _fit_options.options(args)
+    if not names_dataset(source):
+        source = read(source, **reading)
+        if wetting := options.pop("wetting", None):  # It is read as the drying file is.
+            source = Companion(Path(wetting), Options(**reading), flows=False).added_to(source)
+    elif reading:
+        raise InputError(f"the options for reading apply to files, and {source!r} is not a file")
+    flows = options.get("conductivity")
+    if flows:
+        options["conductivity"] = Companion(Path(flows), Options(**reading), flows=True)
+    beside = flows is None and not isinstance(source, str) and source.conductivity
+    if options.keys() & {"k_s", "conductivity_unit"} and not (flows or beside):
+        raise InputError("--k-s and --conductivity-unit need conductivities, and there are none")
+    out = args.out or _options.new_folder(f"{Path(args.source).stem}_fit", Path.exists)
+    saving.check(out)
+    result = fit(source, **options, progress=True)
+    result.save(out)
+    print(result)
+    if result.interrupted:
+        print("The search was interrupted; this is the best it had found.", file=sys.stderr)
+    print(f"Wrote fit.json, fit.png and report.html in {out}", file=sys.stderr)
+    return 130 if result.interrupted else 0

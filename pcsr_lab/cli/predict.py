@@ -1,0 +1,64 @@
+"""``pcsr predict``."""
+
+import argparse
+import math
+import sys
+from pathlib import Path
+
+from pcsr._errors import InputError
+from pcsr_lab.cli import _curve_options
+
+HELP = "print a saved fit's saturation, and any measured conductivity, at suctions, as CSV"
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("fit", type=Path, metavar="FIT.json", help="a saved fit")
+    _curve_options.add(parser, "the fit's own")
+    parser.add_argument(
+        "suctions", type=float, nargs="+", metavar="SUCTION", help="a suction, zero or positive"
+    )
+    parser.add_argument(
+        "--scan",
+        action="store_true",
+        help="take the suctions as a path, which starts on the drying curve and may turn back",
+    )
+
+
+def run(args: argparse.Namespace) -> int:
+    for value in args.suctions:
+        if not 0 <= value < math.inf:
+            raise InputError(f"a suction must be finite, and zero or positive, not {value:g}")
+
+    import numpy as np
+
+    from pcsr_lab.fit.result import load
+    from pcsr_lab.output.exports import Subject
+    from pcsr_lab.output.exports.tables import as_csv
+
+    fit = load(args.fit)
+    curve = fit.curve.given(unit=args.fit_unit, theta_s=args.theta_s, dry_density=args.dry_density)
+    if args.unit is not None:
+        curve = curve.to(args.unit)
+    suction = np.array(args.suctions)
+    if args.scan:
+        saturation = fit.scan(suction * (fit.mapping.s_res / curve.mapping.s_res))
+    else:
+        saturation = curve.saturation(suction)
+    if (bad := suction[~np.isfinite(saturation)]).size:
+        raise InputError(f"the fit's equation is not finite at a suction of {bad[0]:g}")
+    columns = {"suction": suction, "saturation": saturation}
+    if curve.saturated_water_content is not None:
+        columns["water_content"] = curve.saturated_water_content * saturation
+    if fit.conductivity is not None:
+        # K goes with the water content, so a path takes the drying curve's K at its saturation.
+        at = curve.suction(saturation) if args.scan else suction
+        columns["conductivity"] = curve.conductivity(at)
+
+    subject = Subject(curve, fit.name, fit.certificate.proved)
+    print(subject.units, file=sys.stderr)
+    if fit.wetting and not args.scan:
+        print("This is the drying curve; --scan follows a path that also wets.", file=sys.stderr)
+    if not subject.proved:
+        print(subject.status, file=sys.stderr)
+    sys.stdout.write(as_csv(columns))
+    return 0

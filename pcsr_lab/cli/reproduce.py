@@ -1,0 +1,31 @@
+"""``pcsr reproduce``."""
+
+import sys
+from argparse import ArgumentParser, Namespace
+
+from pcsr._files import ROOT
+from pcsr_lab.cli import _options
+
+HELP = "rerun the book's searches and build its site"
+
+
+def configure(parser: ArgumentParser) -> None:
+    scope = parser.add_mutually_exclusive_group()
+    scope.add_argument(
+        "--stored", action="store_true", help="use the stored results, rather than search again"
+    )
+    scope.add_argument(
+        "--all", action="store_true", help="also run the searches of our rerun, which have no guard"
+    )
+    _options.add(parser, "out", "the folder build, which gets html/ and results/", default="build")
+
+
+def run(args: Namespace) -> int:
+    # The builder comes with the book, which an installed package holds as data.
+    sys.path.insert(0, str(ROOT))
+    from book._tools.builder.build import reproduce
+
+    if not args.stored:
+        args.if_interrupted += "; run it again to resume from the finished searches"
+    print(reproduce(args.out, stored=args.stored, everything=args.all))
+    return 0

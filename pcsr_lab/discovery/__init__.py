@@ -1,0 +1,1 @@
+"""Many samples, with one equation for all."""

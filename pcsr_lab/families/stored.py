@@ -1,0 +1,22 @@
+"""A soil's family, as ``fit.json`` stores it under "family"."""
+
+from pcsr._document import Schema
+from pcsr._types import Size
+from pcsr_lab.families import family_json
+from pcsr_lab.families.monotone import Word
+from pcsr_lab.families.record import member
+from pcsr_lab.records.written import Parameter, Written
+
+
+class StoredFamily(Schema):
+    name: str
+    form: tuple[Word, ...]
+    per_cm: Size
+
+    def written(self, parameters: tuple[Parameter, ...]) -> Written:
+        return member(self.name, self.form, parameters, self.per_cm)
+
+    def check(self, parameters: tuple[Parameter, ...]) -> None:
+        """Refuse a form that does not go with these parameters, or is not proved to fall."""
+        # The first parameter is named for the measure of water.
+        family_json.check_form(self.form, [parameter.name for parameter in parameters[1:]])

@@ -1,0 +1,1 @@
+"""What is made from the record of a fit: fit.json, the summary, report, plot and exports."""

@@ -1,0 +1,125 @@
+"""Source code in Python, C and Fortran. The three have the same functions and the same steps."""
+
+import textwrap
+from typing import NamedTuple
+
+from pcsr._algebra import Syntax, distinct
+from pcsr_lab.output.exports.functions import Function, Functions
+from pcsr_lab.output.exports.subject import Output, Subject
+
+
+class Language(NamedTuple):
+    """How one language writes each thing. All but the syntax and the comment are templates."""
+
+    syntax: Syntax
+    comment: str
+    file: str
+    constant: str
+    function: str
+    assignment: str
+    ends: str
+    """Keeps the ``body`` of a function between its ends."""
+    prefix: str = "{}_"
+
+    def write(self, subject: Subject) -> Output:
+        """The whole file."""
+        functions = Functions(subject)
+        prefix = self.prefix.format(subject.prefix)
+        public = [prefix + name for name, f in functions.named.items() if not f.is_private]
+        text = self.file.format(
+            prefix=prefix,
+            public="\n  public :: ".join(public),
+            constants=_lines(self.constant, functions.numbers(repr)),
+            functions="".join(self._define(prefix, *named) for named in functions.named.items()),
+        )
+        return Output(subject.comments(self.comment, subject.flow_status) + text)
+
+    def _define(self, prefix: str, name: str, function: Function) -> str:
+        steps, result = function.statements(self.syntax, {"s": "x"})
+        if ("var", (), "s") in distinct(function.value)[0]:  # Compilers warn of an unused variable.
+            steps.insert(0, ("x", f"{prefix}{function.uses}(suction)"))
+        values = dict(steps, y=result)
+        body = _lines(self.assignment, values)
+        if function.ends:
+            body = self.ends.format(body=body, **function.ends._asdict())
+        names = (line.rstrip(",") for line in textwrap.wrap(", ".join(values), 80))
+        return self.function.format(
+            name=prefix + name,
+            about=function.about,
+            static="static " if function.is_private else "",
+            variables="\n    real(dp) :: ".join(names),
+            body=textwrap.indent(body, "    "),
+        )
+
+
+def _lines(form: str, values: dict[str, str]) -> str:
+    """A line in this form for each name and its value."""
+    return "\n".join(map(form.format, values, values.values()))
+
+
+PYTHON = Language(
+    Syntax(
+        column="python",
+        others={"min": "np.minimum", "max": "np.maximum", "abs": "np.abs"}.__getitem__,
+        power="np.power({}, {})",
+    ),
+    comment="#",
+    file="\nimport math\n\nimport numpy as np\n\n{constants}\n{functions}",
+    constant="{} = {}",
+    function='\n\ndef {name}(suction):\n    """{about}"""\n{body}\n    return y\n',
+    assignment="{} = {}",
+    ends="""\
+suction = np.clip(suction, {low}, {high})
+{body}
+y = np.where(suction == {low}, {wet}, y)
+y = np.where(suction == {high}, {dry}, y)[()]""",
+    prefix="",
+)
+"""A module that needs only NumPy, and takes numbers or arrays."""
+
+C = Language(
+    Syntax(others="f{}".format),
+    comment="//",
+    file="\n#include <math.h>\n\n{constants}\n{functions}",
+    constant="static const double {} = {};",
+    function="\n// {about}\n{static}double {name}(double suction)\n{{\n{body}\n    return y;\n}}\n",
+    assignment="const double {} = {};",
+    ends="""\
+if (suction <= {low}) return {wet};
+if (suction >= {high}) return {dry};
+{body}""",
+)
+"""C99, which is also valid C++."""
+
+FORTRAN = Language(
+    Syntax(number="{!r}_dp".format, power="(({})**({}))", integer_powers=True),
+    comment="!",
+    file="""
+module {prefix}curve
+  implicit none
+  private
+  public :: {public}
+
+  integer, parameter :: dp = selected_real_kind(15, 307)
+{constants}
+
+contains
+{functions}
+end module {prefix}curve
+""",
+    constant="  real(dp), parameter :: {} = {}_dp",
+    function="""
+  ! {about}
+  elemental function {name}(suction) result(y)
+    real(dp), intent(in) :: suction
+    real(dp) :: {variables}
+{body}
+  end function {name}
+""",
+    assignment="{} = {}",
+    ends="""\
+y = merge({wet}_dp, {dry}_dp, suction <= {low})
+if (suction <= {low} .or. suction >= {high}) return
+{body}""",
+)
+"""A free-form Fortran 2008 module of elemental functions."""

@@ -1,0 +1,116 @@
+"""The curve as formulas of suction alone: for print, and for OpenGeoSys."""
+
+from math import inf
+from string import Template
+from xml.sax.saxutils import escape
+
+from pcsr._algebra import Syntax, aligned, derivative, equation, formula, number, substitute
+from pcsr._errors import InputError
+from pcsr_lab.output.exports.functions import Functions
+from pcsr_lab.output.exports.subject import Output, Subject
+from pcsr_lab.records.bends import WETTEST
+
+_LEVEL = 1e-12  # The least fall in saturation for each unit of log suction.
+_PRINT_WIDTH = 30.0  # In em: the text block of LaTeX's article class is 34.
+_DISPLAYS = Template(r"""\[
+S_w = S_\mathrm{res} + (S_\mathrm{max} - S_\mathrm{res})\,S_w^*
+\]
+\[
+$value
+\]
+\[
+s^* = \begin{cases}
+0 & s \le s_\mathrm{min} \\
+\ln(s / s_\mathrm{min}) / $span & $inside \\
+1 & s \ge s_\mathrm{res}
+\end{cases}
+\]
+\[
+\begin{aligned}
+$constants
+\end{aligned}
+\]
+\[
+\frac{dS_w}{ds} = \begin{cases}
+\dfrac{S_\mathrm{max} - S_\mathrm{res}}{s\,$span}\,D & $inside \\
+0 & \text{otherwise}
+\end{cases}
+\]
+\[
+$slope
+\]
+\[
+K = K_s \prod_{j=1}^{$count} k_j$k_s
+\]
+\[
+\begin{aligned}
+$factors
+\end{aligned}
+\]
+""")
+
+
+def ogs(subject: Subject) -> Output:
+    """Two ``Function`` properties of a medium, as OpenGeoSys 6 reads them."""
+    # OpenGeoSys takes every name in an expression for one of its variables, so none is defined.
+    pressure = "capillary_pressure"
+    functions = Functions(subject)
+    value, slope, relative, by_pressure = (
+        functions.on_one_line(name, Syntax(space=""), pressure)
+        for name in ("saturation", "slope", "relative_conductivity", "relative_conductivity_slope")
+    )
+    # Newton's method asks for the derivative by saturation, which has no limit where that is level.
+    by_saturation = f"{by_pressure}/min({slope},-{_LEVEL!r}/max({pressure},{WETTEST!r}))"
+    text = f"<!--\n{subject.comments(' ', subject.flow_status)}-->\n"
+    text += _property("saturation", value, {pressure: slope})
+    derivatives = {pressure: by_pressure, "liquid_saturation": by_saturation}
+    text += _property("relative_permeability", relative, derivatives)
+    return Output(text, ("Put these two properties in the <properties> of a <medium>.",))
+
+
+def _property(name: str, value: str, derivatives: dict[str, str]) -> str:
+    text = f"<property>\n  <name>{name}</name>\n  <type>Function</type>\n"
+    text += f"  <value>\n    <expression>{escape(value)}</expression>\n  </value>\n"
+    for variable, formula_text in derivatives.items():
+        text += f"  <dvalue>\n    <variable_name>{variable}</variable_name>\n"
+        text += f"    <expression>{escape(formula_text)}</expression>\n  </dvalue>\n"
+    return f"{text}</property>\n"
+
+
+def latex(subject: Subject) -> Output:
+    """Display equations that need only amsmath, with exact constants."""
+    curve = subject.curve
+    m = curve.mapping
+    unit = rf"\,\mathrm{{{curve.unit}}}" if curve.unit else ""
+    try:
+        value = equation(curve._tree, width=_PRINT_WIDTH)
+        slope = equation(derivative(curve._tree), left="D", width=_PRINT_WIDTH, part="v")
+    except RecursionError:
+        raise InputError("the equation's derivative is nested too deeply to typeset") from None
+    constants = [
+        rf"s_\mathrm{{min}} &= {number(m.s_min)}{unit}",
+        rf"s_\mathrm{{res}} &= {number(m.s_res)}{unit}",
+        rf"S_\mathrm{{res}} &= {number(m.sw_res)}",
+        rf"S_\mathrm{{max}} &= {number(m.sw_max)}",
+    ]
+    if curve.saturated_water_content is not None:
+        symbol = "w" if curve.quantity == "gravimetric" else r"\theta"
+        constants.append(rf"{symbol} &= {number(curve.saturated_water_content)}\,S_w")
+    factors = [
+        aligned(substitute(f, suction=formula("s")), left=f"k_{{{j}}}", variable="s", width=inf)[0]
+        for j, f in enumerate(subject.flow.bends.printed, 1)
+    ]
+    displays = _DISPLAYS.substitute(
+        value=value,
+        span=r"\ln(s_\mathrm{res} / s_\mathrm{min})",
+        inside=r"s_\mathrm{min} < s < s_\mathrm{res}",
+        constants=" \\\\\n".join(constants),
+        slope=slope,
+        count=len(factors),
+        k_s="" if curve.k_s is None else rf", \quad K_s = {number(curve.k_s)}",
+        factors=" \\\\\n".join(factors),
+    )
+    head = subject.comments(
+        "%", "Needs amsmath. D is the derivative of S_w^* by s^*.", subject.flow_status
+    )
+    return Output(head + displays)

@@ -1,0 +1,140 @@
+"""What is exported, and the words that go with it in every format."""
+
+import re
+import textwrap
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import NamedTuple
+
+from pcsr._errors import InputError
+from pcsr._soil.curve import SOUND, Curve
+from pcsr._soil.units import METRES_A_SECOND
+from pcsr._version import __version__
+from pcsr_lab.conductivity.predicted import LEAST, ClosedForm, closed_form
+
+_NAME_LENGTH = 80
+
+
+class Output(NamedTuple):
+    """A file's content, and what its user should know."""
+
+    content: str | bytes
+    notes: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
+class Subject:
+    """A curve, its sample's name, and the prefix of its functions in C and Fortran."""
+
+    curve: Curve
+    name: str
+    proved: bool
+    prefix: str = "swrc"
+    wetting: Curve | None = None
+    branch: str | None = None
+    """Which of a fit's two curves this is, where it stands alone."""
+
+    def __post_init__(self) -> None:
+        if not re.fullmatch(r"[A-Za-z][A-Za-z0-9_]{0,29}", self.prefix):
+            raise InputError(
+                f"the prefix is a letter and up to 29 letters, digits or _, not {self.prefix!r}"
+            )
+
+    def drying_alone(self) -> "Subject":
+        """For a format that holds one curve."""
+        return replace(self, wetting=None, branch="drying") if self.wetting else self
+
+    def to(self, unit: str) -> "Subject":
+        """The same with its suctions in another unit."""
+        wetting = self.wetting and self.wetting.to(unit)
+        return replace(self, curve=self.curve.to(unit), wetting=wetting)
+
+    @property
+    def status(self) -> str:
+        """Whether the equation is proved."""
+        if self.proved:
+            return "Proved: the equation is finite, and falls and stays in range to within 1e-6."
+        return "NOT PROVED: this equation may rise, leave its range or have extra modes."
+
+    @property
+    def doubt(self) -> tuple[str, ...]:
+        """The status, if it is a warning."""
+        return () if self.proved else (self.status,)
+
+    @property
+    def which(self) -> tuple[str, ...]:
+        """A sentence on the branches, for a fit that has two."""
+        if self.wetting:
+            return ("This holds the main drying and the main wetting curve.",)
+        return (f"This is the main {self.branch} curve alone.",) if self.branch else ()
+
+    @property
+    def units(self) -> str:
+        """What the numbers mean."""
+        unit = self.curve.unit or "the unit of the fitted data, which is not known"
+        text = f"Suction is in {unit}{' of head' if unit in ('cm', 'm') else ''}."
+        if self.curve.saturated_water_content is not None:
+            kind = "gravimetric" if self.curve.quantity == "gravimetric" else "volumetric"
+            text += f" Water content is {kind}."
+        if self.curve._k_unit in METRES_A_SECOND:
+            text += f" Conductivity is in {self.curve._k_unit}."
+        return text
+
+    @cached_property
+    def flow(self) -> ClosedForm:
+        """The closed form of K / Ks."""
+        return closed_form(self.curve)
+
+    @property
+    def flow_status(self) -> str:
+        """Where that closed form comes from."""
+        proof = "proved positive, finite and never rising"
+        if self.flow.error is None:
+            return f"K is the equation for the measured conductivities, {proof}."
+        return (
+            f"K is not measured. It is a closed form, {proof}, within {self.flow.error:.3f} in "
+            f"log10 of Mualem's prediction down to {LEAST:g} of K_s."
+        )
+
+    @property
+    def wide_pores(self) -> tuple[str, ...]:
+        """A note if a trace of water in wide pores decides Mualem's K, or would have."""
+        curve = self.curve
+        if curve._measured_k is not None:
+            return ()
+        if curve.widest_pore is None and curve._widest is not None:
+            return (
+                f"Mualem's K would fall to {curve._near_saturation(curve._uncapped):.1e} of K_s "
+                f"while the soil is still nearly full. So pores wider than {curve._widest:g} "
+                "micrometres conduct as if they were that wide; --widest-pore sets another radius.",
+            )
+        if (left := curve._near_saturation(curve._drainage)) >= SOUND:
+            return ()
+        return (
+            f"Mualem's K falls to {left:.1e} of K_s while the soil is still nearly full. Check "
+            "that against measurements; --widest-pore limits the effect.",
+        )
+
+    @property
+    def description(self) -> list[str]:
+        """Sentences for the head of a file. None holds any of the user's text."""
+        m = self.curve.mapping
+        return [
+            f"Water retention curve written by pcsr {__version__}.",
+            *self.which,
+            self.status,
+            self.units,
+            f"Saturation is constant below a suction of {m.s_min:.6g} and above {m.s_res:.6g}.",
+        ]
+
+    def comments(self, mark: str, *more: str) -> str:
+        """The description, the sample's name and ``more``, each line starting with ``mark``."""
+        lines = [*self.description, f'Sample: "{_escaped(self.name)}"']
+        lines += [line for text in more for line in textwrap.wrap(text, 90)]
+        return "".join(f"{mark} {line}\n" for line in lines)
+
+
+def _escaped(name: str) -> str:
+    """One short line of ASCII with nothing that could end a comment in any of the formats."""
+    text = re.sub(r"[^A-Za-z0-9 _.,:;()+=/#-]|(?<=-)-", lambda m: f"<U+{ord(m[0]):04X}>", name)
+    return text if len(text) <= _NAME_LENGTH else f"{text[:_NAME_LENGTH]}..."

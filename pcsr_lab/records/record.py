@@ -1,0 +1,109 @@
+"""The record of a soil's fit, with all that the laboratory's methods add to an equation."""
+
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Literal
+
+from pcsr._proof import Claim
+from pcsr._runs.band import Band
+from pcsr._runs.record import ModelScore, Record
+from pcsr._soil.curve import Curve
+from pcsr._types import Array, Count, Interval, Positive, Size
+from pcsr_lab.records.bends import Bends
+from pcsr_lab.records.written import Parameter, Written
+
+Method = Literal["shapes", "trees", "family"]
+STORED_METHODS: dict[Method, str] = {"shapes": "parts", "trees": "trees", "family": "family"}
+"""What ``settings["search"]`` calls each. A search of the paper's datasets has no such key."""
+
+
+@dataclass(frozen=True)
+class Alternative:
+    """A form that the search tried, and its probability among those tried."""
+
+    form: str
+    parameter_count: Count
+    modes: Count
+    probability: Size
+
+
+@dataclass(frozen=True)
+class RunnerUp:
+    """The best form with the next most probable count of modes."""
+
+    form: str
+    modes: Count
+    deciding_suction: Positive
+    """Where one more measurement would best tell it from the fit."""
+    saturation: tuple[float, ...]
+    """At suctions that are even in their logarithm, from one end of the mapping to the other."""
+
+
+@dataclass(frozen=True)
+class Conductivity:
+    """The equation for measured conductivities. ``Curve.conductivity`` evaluates it."""
+
+    k_s: float
+    k_s_origin: str
+    """One of "given", "measured" and "estimated"."""
+    unit: str | None
+    """That of K, such as "cm/d"; "relative" for K / Ks, and None if it is unknown."""
+    point_count: int
+    measured_range: Interval
+    band: Band
+    """Its limits are on K."""
+    comparison: tuple[ModelScore, ...]
+    """This equation, then the standard models. Each ``rmse`` is in log10 K."""
+    _bends: Bends = field(repr=False)
+    _points: tuple[Array, Array] | None = field(default=None, compare=False, repr=False)
+
+    @property
+    def equation(self) -> str:
+        """A Python statement that leads from ``suction`` to ``conductivity``."""
+        return f"conductivity = {self.k_s!r}*{self._bends.python()}"
+
+    @property
+    def proved(self) -> bool:
+        """Whether K is proved to be positive, finite and never rising."""
+        return self._bends.proved
+
+
+@dataclass(frozen=True)
+class FitRecord(Record):
+    """The data of a ``pcsr.Fit``. What is left at its default is not part of this fit."""
+
+    alternatives: tuple[Alternative, ...] = ()
+    """The most probable forms of named parts, this one among them."""
+    _written: Written | None = None
+    conductivity: Conductivity | None = None
+    """None unless conductivities were measured."""
+    wetting: "FitRecord | None" = None
+    """The wetting branch as a fit of its own, if there is one. This is then the drying branch."""
+    order: Claim | None = None
+    """The verdict on whether the wetting curve stays below the drying one."""
+    mode_probabilities: dict[int, float] = field(default_factory=dict)
+    """The probability of each count of modes. Only the default fit weighs them."""
+    _runner_up: RunnerUp | None = None
+    _discounted: tuple[tuple[float, float], ...] = field(default=(), compare=False)
+    """The suction and water of each stray point. Like the sample, they are never saved."""
+    method: Method = field(default="trees", kw_only=True, compare=False)
+    """What found the equation: "shapes" (the default fit), "trees" or "family"."""
+    _own_soil: bool = field(default=False, kw_only=True, compare=False)
+    """False for one of the paper's datasets, which is compared as the paper compares it."""
+
+    @property
+    def form(self) -> str | None:
+        """The named parts in words, such as "Kosugi + adsorbed water"; None for a tree."""
+        return self._written.name if self._written else None
+
+    @property
+    def parameters(self) -> tuple[Parameter, ...]:
+        """Each with ``name``, ``meaning``, ``unit``, ``value``, ``lower`` and ``upper`` (95%)."""
+        return self._written.parameters if self._written else ()
+
+    @cached_property
+    def curve(self) -> Curve:
+        """The equation in physical units."""
+        if (flow := self.conductivity) is None:
+            return self._curve()
+        return self._curve(k_s=flow.k_s, _measured_k=flow._bends, _k_unit=flow.unit)
