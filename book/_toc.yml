@@ -1,6 +1,9 @@
 format: jb-book
 root: notebooks/index
 parts:
+  - caption: Getting started
+    chapters:
+      - file: install
   - caption: The method
     chapters:
       - file: method
