@@ -112,6 +112,12 @@ def equation(expression: str | Node, title: str = "", **options: Any) -> None:
     text(title, f"$$\n{latex(expression, **options)}\n$$")
 
 
+def aligned(rows: Iterable[str]) -> None:
+    """Typeset rows of LaTeX as one display. A row with no equals sign continues the one above."""
+    lines = (row.replace("=", "&=", 1) if "=" in row else f"&{row}" for row in rows)
+    text("$$\n\\begin{aligned}\n" + " \\\\\n".join(lines) + "\n\\end{aligned}\n$$")
+
+
 def folded(summary: str, code: str) -> None:
     """Show a long line of code, wrapped, once the reader opens its summary."""
     text(
