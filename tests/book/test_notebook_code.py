@@ -3,17 +3,21 @@
 import hashlib
 import math
 import re
+from types import SimpleNamespace
 
 import nbformat
 import numpy as np
 import pytest
 from book_outputs import Shown, run
+from matplotlib import pyplot
 
+import pcsr
 from pcsr._files import DATA
 from pcsr._soil.datasets import read_catalogue
-from pcsr.expressions import parse
+from pcsr.expressions import evaluate, parse
+from pcsr.mapping import Mapping
 from pcsr.paper import DATASETS, NOTEBOOKS
-from support import ADDITIONS, AUTHORS, PYSR, RERUN, YOURS, show, trees
+from support import ADDITIONS, AUTHORS, PYSR, RERUN, STYLE, YOURS, show, trees
 
 QUICK = {"iterations": 2, "max_nodes": 25}
 SMOOTH = "1 - 3*s*s + 2*s*s*s"
@@ -169,6 +173,30 @@ def test_free_points_keep_clear_of_where_the_benchmark_falls(shown):
     start, end = (math.acos(-1 / 1.1) / 1.1, (2 * math.pi - math.acos(-1 / 1.1)) / 1.1)
     expected = (np.abs(page["x"]) < start - 0.35) | (np.abs(page["x"]) > end + 0.35)
     assert page["free"].tolist() == expected.tolist()
+
+
+def test_compare_draws_both_fits_under_one_mapping(shown):
+    def fit(mapping):
+        curve = pcsr.Curve(SMOOTH, mapping)
+        return SimpleNamespace(expression=SMOOTH, mapping=mapping, curve=curve)
+
+    plain = fit(Mapping(0.01, 1e4, 0.08))
+    other = fit(Mapping(1, 1e3, 0.3))
+    sand = SimpleNamespace(suction=np.array([1, 10]), water=np.array([0.9, 0.5]))
+    page = {"plain": plain, "sand": sand, "np": np, "plt": pyplot, "evaluate": evaluate}
+    page |= {"show": show, "STYLE": STYLE}
+    cells = nbformat.read(NOTEBOOKS / "extending.ipynb", as_version=4).cells
+    exec(next(cell.source for cell in cells if "def compare" in cell.source), page)
+    for order in range(3):
+        page["compare"](other, "Other", order)
+    lines = [figure.axes[0].lines[1].get_data() for figure in shown.figures]
+
+    grid = lines[0][0]
+    expected = (other.curve.saturation(0.01 * 1e6**grid) - 0.08) / 0.92
+    smooth = (abs(grid - 1 / 3) > 0.01) & (abs(grid - 5 / 6) > 0.01)  # Away from the other's ends.
+    for _, line in lines:
+        assert line[smooth] == pytest.approx(expected[smooth], abs=1e-3)
+        expected = np.gradient(expected, grid)
 
 
 def test_the_changed_subtree_is_found():
