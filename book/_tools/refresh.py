@@ -1,4 +1,4 @@
-"""For maintainers: rewrites the committed results and notebook outputs in a checkout."""
+"""For maintainers: rewrites the committed results, notebook outputs and README's picture."""
 
 import argparse
 import sys
@@ -10,6 +10,8 @@ from book._tools.builder import build, notebooks, searches
 from book._tools.builder.output import claim
 from pcsr._errors import BuildError, InputError, SearchError
 from pcsr._files import DATA, ROOT, remove, write_atomically
+
+from . import picture
 
 
 def _notebooks() -> dict[str, Path]:
@@ -64,6 +66,8 @@ def main() -> None:
         if args.what == "results":
             refresh_results()
         refresh_notebooks(args.names)
+        if not args.names:
+            picture.draw(DATA / "results")
     except (InputError, SearchError, BuildError) as error:
         sys.exit(f"pcsr: {error}")
     except KeyboardInterrupt:
