@@ -133,18 +133,26 @@ def test_a_reader_uploads_pastes_and_downloads(browser, lab, tmp_path):
     page.close()
 
 
-def test_an_untrusted_notebook_is_typeset_and_keeps_text_as_text(browser, lab):
+def test_an_untrusted_notebook_is_typeset_keeps_text_as_text_and_opens_the_manual(browser, lab):
+    root, _ = lab
+    shutil.copytree(NOTEBOOKS.parent / "book", root / "book")
+    (root / "notebooks").mkdir()
     fit = made_up_fit()
     things = (fit, fit.sample, pcsr.Family.load("unsoda_4"))
     pages = (replace(thing, name=AWKWARD, notes=(AWKWARD,))._repr_html_() for thing in things)
     outputs = [v4.new_output("display_data", {"text/html": html}) for html in pages]
-    notebook = nbformat.read(NOTEBOOKS / "your_soil.ipynb", as_version=4)
-    notebook.cells = [v4.new_code_cell(outputs=outputs)]
-    page = opened(browser, lab, "untrusted.ipynb", notebook, "dark")
+    notebook = nbformat.read(NOTEBOOKS / "conductivity.ipynb", as_version=4)
+    notebook.cells[1:] = [v4.new_code_cell(outputs=outputs)]
+    page = opened(browser, lab, "notebooks/untrusted.ipynb", notebook, "dark")
     page.locator(".pcsr").last.locator("mjx-container").first.wait_for()
     assert page.locator(".pcsr style").count() == 0
     assert page.locator(".pcsr > strong, .pcsr li").all_text_contents() == [AWKWARD] * 6
     expect(page.locator(".pcsr img:visible")).to_have_count(3)
     expect(page.locator(".pcsr .equation:visible")).to_have_count(0)
     assert page.evaluate(CLIPPED) == []
+
+    expect(page.get_by_role("link", name="Mualem (1976)")).to_be_visible()
+    page.get_by_role("link", name="The manual").click()
+    manual = page.locator(".jp-MarkdownViewer")
+    expect(manual.get_by_role("heading", name="Conductivity").first).to_be_visible(timeout=30_000)
     page.close()

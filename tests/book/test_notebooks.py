@@ -33,6 +33,17 @@ def test_the_notebook_is_parameterised_executed_and_clean(path):
     assert re.findall(f"{traces}|{re.escape(str(ROOT))}/", text) == []
 
 
+@pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda path: path.stem)
+def test_the_notebook_has_plain_markdown_that_links_to_files_of_the_repository(path):
+    cells = nbformat.read(path, as_version=4).cells
+    outputs = [output.get("data", {}) for cell in cells for output in cell.get("outputs", ())]
+    texts = [cell.source for cell in cells if cell.cell_type == "markdown"]
+    text = "\n".join(texts + [output.get("text/markdown", "") for output in outputs])
+    assert re.findall(r"\{[\w:-]+\}`|(?:```|:::)\{", text) == []
+    links = re.findall(r"\]\((?!https?:)([^)#]+)", text)
+    assert [link for link in links if not (path.parent / link).is_file()] == []
+
+
 def test_nbval_fails_when_a_stored_constant_is_changed(tmp_path):
     results = shutil.copytree(STORED, tmp_path / "results")
     notebook = nbformat.read(ROOT / "notebooks" / "table_4.ipynb", as_version=4)
