@@ -53,6 +53,7 @@ sphinx:
     autodoc_typehints: none
     bibtex_default_style: plain
     bibtex_reference_style: author_year
+    html_show_search_summary: false # _static/excerpts.js writes them.
     language: en
     myst_heading_anchors: 3
     myst_linkify_fuzzy_links: false

@@ -1,4 +1,4 @@
-"""The Sphinx extension: the repository's address, the footer, citations, figures and verdicts.
+"""The Sphinx extension: the repository's address, the footer, citations, figures and search.
 
 ``pcsr reproduce`` builds a staged copy of the book. It names the project's real folder in
 ``PCSR_BOOK_ROOT``, and says in ``PCSR_BOOK_PROVENANCE`` where the results came from.
@@ -18,7 +18,7 @@ from sphinx.application import Sphinx
 from sphinx.config import Config
 from sphinx.util.docutils import SphinxDirective
 
-from . import citation, figures
+from . import citation, figures, passages
 from .edition import PDF, Edition, Part, checkout_at
 
 PLACEHOLDER = "https://github.com/YOUR_ACCOUNT/pcsr"
@@ -78,7 +78,9 @@ def _configure(app: Sphinx, config: Config) -> None:
         theme["launch_buttons"]["binderhub_url"] = ""  # It would lead nowhere.
     config.bibtex_entries = citation.entries(cff, edition)
     app.connect("html-page-context", partial(_add_footer, edition))
-    app.connect("build-finished", partial(_finish, edition))
+    found: dict[str, list[passages.Passage]] = {}
+    app.connect("html-page-context", partial(_keep_passages, found))
+    app.connect("build-finished", partial(_finish, edition, found))
 
 
 def _add_footer(
@@ -101,10 +103,27 @@ def _register_verdicts(app: Sphinx, page: nodes.document) -> None:
             targets[anchor] = (raw.line, anchor, "Verdict")
 
 
-def _finish(edition: Edition, app: Sphinx, error: Exception | None) -> None:
+def _keep_passages(
+    found: dict[str, list[passages.Passage]],
+    app: Sphinx,
+    page: str,
+    template: str,
+    context: dict[str, Any],
+    tree: nodes.document | None,
+) -> None:
+    if page == "search":
+        app.add_js_file(passages.SCRIPT)
+    elif tree is not None:
+        found[page] = passages.of(tree)
+
+
+def _finish(
+    edition: Edition, found: dict[str, list[passages.Passage]], app: Sphinx, error: Exception | None
+) -> None:
     if error is None:
         site = Path(app.outdir)
         figures.number(site / f"{page}.html" for page in edition.pages)
+        passages.save(found, site)
         edition.save(site)
 
 

@@ -9,6 +9,7 @@ from urllib.request import url2pathname
 import pytest
 import yaml
 from bs4 import BeautifulSoup
+from playwright.sync_api import expect
 
 import pcsr
 from book._tools.builder import notebooks, site
@@ -75,10 +76,14 @@ def test_each_kind_of_fault_is_found(browser, tmp_path):
         r'<main><article>\(x^2\) <img src="absent.png"> <a href="#nowhere">link</a>'
         '<p style="width: 500px">wide</p>'
         '<div style="overflow-x: auto"><p style="width: 500px">wide in a box</p></div>'
+        '<table style="width: 9px; overflow-wrap: anywhere"><tr><td>0.125</td></tr></table>'
+        '<div class="math">a</div><div class="math">+ b</div>'
+        '<details><summary>Show the drawing</summary><div class="cell_input"></div></details>'
         "<script>undefinedName()</script></article></main>"
     )
     found = "\n".join(faults(browser, path))
     kinds = "raw markup,broken image,no alt text,no caption,sideways scroll,too wide,dead link"
+    kinds += ",broken word,split equation,code in disguise,cannot be enlarged"
     for kind in [*kinds.split(","), "not loaded", "script error"]:
         assert kind in found
 
@@ -118,6 +123,72 @@ def test_a_phone_shows_the_verdict_at_once_and_the_counts_next(browser, html):
         assert verdict.bounding_box()["y"] + verdict.bounding_box()["height"] < 800
         assert counts.bounding_box()["y"] < 800
         assert re.fullmatch("The paper.s engine", counts.locator("th").nth(1).inner_text())
+
+
+def test_a_figure_is_enlarged_by_a_tap_or_by_the_keyboard(browser, html):
+    phone = {"width": 375, "height": 800}
+    with browser.new_context(offline=True, viewport=phone, has_touch=True) as context:
+        page = context.new_page()
+        page.goto(address := (html / "notebooks" / "figure_4.html").as_uri())
+        figure = page.locator("article figure button").first
+        dialog = page.get_by_role("dialog", name="Enlarged figure")
+        figure.tap()
+        assert dialog.locator("img").bounding_box()["width"] > 2 * phone["width"]
+        dialog.get_by_role("button", name="Close").tap()
+        expect(dialog).to_be_hidden()
+
+        figure.press("Enter")
+        page.keyboard.press("ArrowRight")
+        expect(dialog.locator("div")).not_to_have_js_property("scrollLeft", 0)
+        page.keyboard.press("Escape")
+        expect(dialog).to_be_hidden()
+        expect(figure).to_be_focused()
+        assert page.url == address
+
+
+def test_a_table_that_cannot_fit_is_stacked_with_its_headings(browser, html):
+    with browser.new_context(offline=True, viewport={"width": 240, "height": 800}) as context:
+        page = context.new_page()
+        page.goto((html / "notebooks" / "engines.html").as_uri())
+        table = page.locator("#every-search table").first
+        cells = table.locator("tbody tr").first.locator("td")
+        expect(table.locator("thead")).to_be_hidden()
+        headings = table.locator("th").all_text_contents()
+        assert [text.splitlines()[0] for text in cells.all_inner_texts()][1:] == headings[1:]
+        page.set_viewport_size({"width": 1280, "height": 800})
+        expect(table.locator("thead")).to_be_visible()
+        assert headings[1] not in cells.nth(1).inner_text()
+
+
+def test_each_search_result_quotes_its_page(browser, html):
+    with browser.new_context(offline=True) as context:
+        page = context.new_page()
+        page.goto(f"{(html / 'search.html').as_uri()}?q=families")
+        page.get_by_text("Search finished").wait_for()
+        results = BeautifulSoup(page.inner_html("#search-results"), "html.parser").select("li")
+    quoted = set()
+    for result in results:
+        name, _, section = result.a["href"].partition("#")
+        excerpt = result.select_one(".context").text
+        assert 0 < len(excerpt) < 250
+        assert section or "famil" in excerpt.lower(), name
+        text = soup(html / name).article.text
+        assert all(word in text for word in re.findall("[a-z]{7,}", excerpt)), name
+        if "famil" in excerpt.lower():
+            quoted.add(name)
+    assert {"notebooks/families.html", "manual/families.html"} <= quoted
+
+
+@pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda path: path.stem)
+def test_a_notebook_cites_in_the_words_of_the_books_citations(html, path):
+    cited = re.findall(r"\[([^][]+)\]\(\.\./book/references\.bib#", path.read_text("utf-8"))
+    page = soup(html / "notebooks" / f"{path.stem}.html")
+    citations = page.select("article span:has(> a[href*='references.html#id'])")
+
+    def words(text):
+        return re.findall(r"\w+", text)
+
+    assert [words(citation.text) for citation in citations] == list(map(words, cited))
 
 
 def test_each_claim_links_to_its_own_verdict(html):
