@@ -68,7 +68,7 @@ def test_modes_that_were_counted_at_the_collocation_points_say_so():
     assert "1 mode (counted at 100 points)" in repr(fit)
     assert "1 mode (counted at 100 points)" in page(fit, b"")
     assert "Their modes are counted at 100 points" in page(fit, b"")
-    proved = made_up_fit(settings={"variant": "certified", "search": "parts"})
+    proved = made_up_fit(method="shapes")
     assert "counted at" not in flat(proved) + page(proved, b"")
 
 
