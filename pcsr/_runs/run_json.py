@@ -15,7 +15,7 @@ from pcsr._errors import InputError, concerning
 from pcsr._proof import Certificate, certify
 from pcsr._runs.band import Band
 from pcsr._runs.record import ModelScore, Record
-from pcsr._search.searching import Equation, Step
+from pcsr._search.result import Equation, Step
 from pcsr._types import Count, Interval, Positive, Size
 from pcsr.loss import Loss
 from pcsr.mapping import Mapping

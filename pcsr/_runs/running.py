@@ -10,7 +10,8 @@ from pcsr._runs.plan import Choices, Plan
 from pcsr._runs.record import Record, measured_range, water_scale
 from pcsr._search import certified, engines
 from pcsr._search.problem import Outcome
-from pcsr._search.searching import Equation, Result, summarise, tree_of
+from pcsr._search.result import Equation, Result, tree_of
+from pcsr._search.searching import summarise
 from pcsr._soil.baselines import Baseline
 from pcsr._soil.sample import Sample
 

@@ -17,7 +17,7 @@ from pcsr._runs.plan import Plan, plan_for
 from pcsr._runs.record import Record
 from pcsr._runs.result import Run
 from pcsr._search.problem import DEFAULT_SEED, Problem
-from pcsr._search.searching import Equation
+from pcsr._search.result import Equation
 from pcsr._soil.datasets import CATALOGUE, Dataset
 from pcsr._types import FilePath
 from pcsr.loss import Loss

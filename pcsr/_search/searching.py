@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -11,9 +11,10 @@ from numpy.typing import ArrayLike
 from pcsr._algebra import Defined, Node, checked_names, expanded, read
 from pcsr._errors import InputError
 from pcsr._numerics.regions import checked_box, checked_range, slices
-from pcsr._proof import Certificate, prove_over
+from pcsr._proof import prove_over
 from pcsr._search import engines
 from pcsr._search.problem import DEFAULT_SEED, PAPER_OPERATORS, Outcome, Problem, Settings
+from pcsr._search.result import Equation, Result, Step
 from pcsr._search.variants import hardened
 from pcsr._types import Array, Interval, Ranges
 from pcsr.constraints import _Constraint
@@ -21,45 +22,6 @@ from pcsr.loss import Loss, _checked_columns, _checked_constraints, _collocation
 
 WORTH_PROVING = 0.96
 """A longer equation joins a proved front if its loss is this share or less."""
-
-
-@dataclass(frozen=True)
-class Equation:
-    """An expression, its node count, its modes at the collocation points and its loss."""
-
-    expression: str
-    complexity: int
-    modes: int
-    loss: Loss
-    short: str | None = None
-    """The same in your own operators, if it has any. ``expression`` writes each one out."""
-    _tree: Node | None = field(default=None, compare=False, repr=False)
-    certificate: Certificate | None = field(default=None, compare=False, repr=False)
-    """In several variables, the proof of the constraints over the whole box."""
-
-
-@dataclass(frozen=True)
-class Step:
-    """The lowest-loss equation's figures after one iteration."""
-
-    iteration: int
-    complexity: int
-    modes: int
-    loss: Loss
-
-
-@dataclass(frozen=True)
-class Result:
-    """``front`` runs from the shortest equation to the one with the lowest loss."""
-
-    front: tuple[Equation, ...]
-    history: tuple[Step, ...] = ()
-    interrupted: bool = False
-
-    @property
-    def best(self) -> Equation:
-        """The equation with the lowest loss."""
-        return self.front[-1]
 
 
 def search(
@@ -141,11 +103,6 @@ def assess(expression: str | Node, problem: Problem) -> Equation:
     held = dict(zip(problem.box, slices(problem.box).T[..., None], strict=True))
     modes = _modes(tree, _collocation(problem.domain), **held)
     return Equation(text, tree.size, modes, problem.loss(tree))
-
-
-def tree_of(equation: Equation) -> Node:
-    """The tree that was searched, in which a defined operator is one node."""
-    return equation._tree or read(equation.expression)
 
 
 def pareto(

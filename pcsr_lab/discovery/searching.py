@@ -26,7 +26,7 @@ from pcsr_lab.discovery.result import FILES, Family
 from pcsr_lab.discovery.samples import Gathered, Sources, gathered, require_alike
 from pcsr_lab.families import choosing, formula
 from pcsr_lab.families.engine.grammar import Views
-from pcsr_lab.families.engine.rounds import Found, views_of as engine_views
+from pcsr_lab.families.engine.rounds import FittedForm, views_of as engine_views
 from pcsr_lab.families.engine.running import run
 from pcsr_lab.families.formula import NAMES
 from pcsr_lab.families.record import Shorter, parameters_of
@@ -150,7 +150,7 @@ def _cluster(address: str) -> Iterator[Executor]:
 
 
 def _family(
-    name: str, front: "list[Found]", given: Gathered, settings: Settings, interrupted: bool
+    name: str, front: "list[FittedForm]", given: Gathered, settings: Settings, interrupted: bool
 ) -> Family:
     samples, turns, notes = given
     judges = [samples[place] for place in turns[-_JUDGES:]]

@@ -17,7 +17,7 @@ from pcsr_lab.families.record import Role
 from pcsr_lab.families.solving import Solution, Space, solve
 
 if TYPE_CHECKING:
-    from pcsr_lab.families.engine.rounds import Found
+    from pcsr_lab.families.engine.rounds import FittedForm
 
 FLOOR = 1e-3
 """Added to each RMSE before a geometric mean, so that a few exact fits do not decide it."""
@@ -43,14 +43,14 @@ def _error(form: Sequence[Word], space: Space, samples: Sequence[Sample]) -> flo
     return typical_error(solution.rmse if solution else 1.0 for solution in solved)
 
 
-def chosen(front: Sequence["Found"], samples: Sequence[Sample]) -> "Found":
+def chosen(front: Sequence["FittedForm"], samples: Sequence[Sample]) -> "FittedForm":
     """The form that best repays its length.
 
     The search hands each fit on from the last. A user's starts afresh, so the finalists' do too.
     """
     floor = _floor(min(found.rmse for found in front))
 
-    def score(found: "Found", rmse: float) -> float:
+    def score(found: "FittedForm", rmse: float) -> float:
         loss = found.loss * (rmse + floor) / (found.rmse + FLOOR)
         return math.log(loss) + _CHARGE * len(found.form)
 
@@ -58,7 +58,7 @@ def chosen(front: Sequence["Found"], samples: Sequence[Sample]) -> "Found":
     return min(finalists, key=lambda f: score(f, _error(f.form, space_of(f), samples)))
 
 
-def space_of(found: "Found") -> Space:
+def space_of(found: "FittedForm") -> Space:
     """Where the samples' parameters lie, with ranges to the next power of ten but one."""
     logs = found.rows[:, 1:]
     decade = math.log(10)
@@ -79,7 +79,7 @@ def rounded(form: Sequence[Word], space: Space, samples: Sequence[Sample]) -> tu
     return with_digits(next((d for d in range(1, 6) if error(with_digits(d)) <= most), 8))
 
 
-def steadied(form: tuple[Word, ...], found: "Found") -> tuple[Word, ...]:
+def steadied(form: tuple[Word, ...], found: "FittedForm") -> tuple[Word, ...]:
     """The form, with a floor under each logarithm if it would magnify that logarithm's rounding.
 
     In double precision log(1 + x) is noise for a tiny x, and a root or a quotient can bring that

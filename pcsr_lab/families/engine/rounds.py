@@ -55,7 +55,7 @@ _iterate = _entry_point()
 
 
 @dataclass(frozen=True, eq=False)
-class Found:
+class FittedForm:
     """A form, and the logarithms of each view's parameters."""
 
     form: tuple[monotone.Word, ...]
@@ -154,9 +154,9 @@ def migrated(islands: list[Island], views: Views, finished: int) -> list[Island]
     return found
 
 
-def front(island: Island, views: Views) -> list[Found]:
+def front(island: Island, views: Views) -> list[FittedForm]:
     """Its forms that beat all shorter ones."""
-    found: list[Found] = []
+    found: list[FittedForm] = []
     for size in range(1, len(island.hall)):
         tree = island.hall[size]
         if tree["loss"] < (found[-1].loss if found else math.inf):
@@ -170,5 +170,5 @@ def front(island: Island, views: Views) -> list[Found]:
             rows = island.fits[_POPULATION + size]
             level = rows[:, LOSS].mean() - SHORT_OF_ZERO * (form[-1] != monotone.TO_ZERO)
             rmse = max(math.exp(level) - views.floor, 0.0)
-            found.append(Found(form, rows[:, : views.parameters], rmse, float(tree["loss"])))
+            found.append(FittedForm(form, rows[:, : views.parameters], rmse, float(tree["loss"])))
     return found

@@ -13,7 +13,7 @@ from pcsr._numerics.cores import core_count
 from pcsr._search.problem import Settings
 from pcsr_lab.families.engine import rounds
 from pcsr_lab.families.engine.grammar import Views
-from pcsr_lab.families.engine.rounds import Found, Island
+from pcsr_lab.families.engine.rounds import FittedForm, Island
 
 _KEEP_SECONDS = 3.0
 
@@ -32,7 +32,7 @@ def run(
     executor: Executor | None = None,
     state: State | None = None,
     keep: Callable[[State], None] = lambda state: None,
-) -> tuple[list[Found], bool]:
+) -> tuple[list[FittedForm], bool]:
     """The front, and whether Ctrl-C ended the search. ``watch`` may end it by returning True.
 
     ``keep`` is given a state to resume from every few seconds, and at the end.

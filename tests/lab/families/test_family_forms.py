@@ -125,7 +125,7 @@ def test_the_engine_keeps_only_proved_forms_and_reports_their_true_error(held):
 def test_a_root_of_a_tiny_logarithm_is_steadied_and_is_then_right_in_doubles(rest, floored):
     form = (RATIO, "b", "^", "log(1+x)", *rest, TO_ZERO)
     rows = np.log([[0.4, 100, 0.15, 12]])
-    steady = choosing.steadied(form, rounds.Found(form, rows, 0.0, 0.0))
+    steady = choosing.steadied(form, rounds.FittedForm(form, rows, 0.0, 0.0))
     assert physical(steady) and (steady != form) == floored
     with mpmath.workdps(60):
         truth = [float(in_mpmath(steady, rows[0, 1:], mpmath.mpf(head))) for head in HEADS]
