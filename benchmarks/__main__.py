@@ -5,7 +5,7 @@ import json
 import sys
 from importlib import import_module
 
-from benchmarks.common import machine
+from benchmarks.common import commit, machine
 from pcsr._errors import InputError
 from pcsr._files import DATA, write_json
 
@@ -21,7 +21,6 @@ SPEED = (
     "pysr_memory",
     "engines",
     "terms",
-    "one_variable",
     "default_fit",
     "splitting",
     "scanning",
@@ -32,36 +31,40 @@ ACCURACY = (
     "verdicts",
     "prediction",
     "ablation",
-    "make_priors",
     "soils",
     "made_up",
     "multimodal",
     "mercury",
     "conductivity",
-    "make_families",
     "families",
     "left_out",
     "shapes",
-    "make_texture",
     "texture",
     "hysteresis",
 )
+MAKERS = ("make_priors", "make_families", "make_texture")
+"""These learn what the package ships, and store it themselves."""
+ALL = SPEED + ACCURACY + MAKERS
 
 
 def main() -> None:
     """Run the named benchmarks; by default, those of speed."""
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("names", nargs="*", help=f"any of {', '.join(SPEED + ACCURACY)}")
+    parser.add_argument("names", nargs="*", help=f"any of {', '.join(ALL)}")
     names = parser.parse_args().names or SPEED
-    if unknown := set(names) - {*SPEED, *ACCURACY}:
+    if unknown := set(names) - set(ALL):
         parser.error(f"there is no benchmark {min(unknown)!r}")
     for name in names:
         module = import_module(f"benchmarks.{name}")
         print(f"== {name}: {module.__doc__}", flush=True)
         try:
+            measured_at = commit()
             result = module.run()
         except InputError as error:
             sys.exit(f"pcsr: {error}")
+        if name in MAKERS:
+            continue
+        result = {"commit": measured_at, **result}
         if name in SPEED:
             result["machine"] = machine()
         write_json(DATA / "benchmarks" / f"{name}.json", result)

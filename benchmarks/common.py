@@ -3,6 +3,7 @@
 import io
 import os
 import platform
+import subprocess
 import time
 from collections.abc import Callable, Iterable
 from concurrent.futures import ProcessPoolExecutor
@@ -10,7 +11,7 @@ from multiprocessing import get_context
 from pathlib import Path
 from typing import Any
 
-from pcsr._files import DATA, write_atomically
+from pcsr._files import DATA, ROOT, write_atomically
 from pcsr._runs.plan import Choices, mapped_problem, search_problem
 from pcsr._runs.record import Record as FitRecord
 from pcsr._search import builtin
@@ -30,6 +31,16 @@ def machine() -> str:
     if "avx2" in flags:
         name += " with AVX-512" if "avx512f" in flags else " with AVX2"
     return f"{name}, {os.cpu_count()} cores, Python {platform.python_version()}"
+
+
+def commit(folder: Path = ROOT) -> str:
+    """The commit of the code that is measured, with a mark if that code has changed since."""
+
+    def git(*arguments: str) -> str:
+        return subprocess.check_output(["git", *arguments], cwd=folder, text=True).strip()
+
+    changes = git("status", "--porcelain", "--", "pcsr", "pcsr_lab", "benchmarks")
+    return git("rev-parse", "--short=7", "HEAD") + (" with changes" if changes else "")
 
 
 def choices(name: str) -> Choices:

@@ -24,6 +24,6 @@ def _stored(size: int) -> Record:
     return {"name": family.name, "soils": family.sample_count}
 
 
-def run() -> Record:
+def run() -> None:
     """Write ``data/families/``. The soils' own parameters are not kept."""
-    return {"families": in_parallel(_stored, MOST_NODES)}
+    in_parallel(_stored, MOST_NODES)

@@ -9,6 +9,7 @@ from collections import Counter, defaultdict
 from concurrent.futures import Executor, ProcessPoolExecutor
 from functools import partial
 from multiprocessing import get_context
+from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
@@ -25,6 +26,8 @@ from pcsr_lab.default_fit.points import Points, points_of
 from pcsr_lab.default_fit.search import Search
 from pcsr_lab.records import bands
 
+HELD_OUT = Path(__file__).with_name("held_out_priors.json")
+"""The priors with which ``soils`` fits each part of the soils: those learned without it."""
 ROUNDS = 4
 ITERATIONS = 60
 FEWEST_SUCTIONS = 6
@@ -159,8 +162,8 @@ def learn(soils: list[Soil], pool: Executor, rounds: int = ROUNDS) -> Record:
     return table
 
 
-def run() -> Record:
-    """Write the package's ``priors.json``, and return the priors that leave each part out."""
+def run() -> None:
+    """Write the package's ``priors.json``, and the priors that leave each part out."""
     soils = unsoda() + montana() + others()
     soils = [soil for soil in soils if len(np.unique(soil.head)) >= FEWEST_SUCTIONS]
     sources = Counter(soil.source for soil in soils)
@@ -170,4 +173,4 @@ def run() -> Record:
         write_json(priors.FILE, learn(soils, pool))
         without = {name: learn(kept, pool) for name, kept in rest.items()}
     sites = len({(soil.source, soil.site) for soil in soils})
-    return {"soils": sources, "sites": sites, "without": without}
+    write_json(HELD_OUT, {"soils": sources, "sites": sites, "without": without})

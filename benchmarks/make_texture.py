@@ -13,7 +13,6 @@ from itertools import combinations_with_replacement, product
 import numpy as np
 
 import pcsr
-from benchmarks.common import Record
 from benchmarks.measured import Soil, collection
 from pcsr._algebra import Evaluator, read
 from pcsr._files import DATA, write_atomically
@@ -177,7 +176,7 @@ def misses(family: pcsr.Family, soil: Soil) -> Array:
         return family.water_content(soil.head, **soil.texture) - soil.water
 
 
-def run() -> Record:
+def run() -> None:
     """Write ``data/families/texture.json``."""
     soils = described()
     family = learned(soils)
@@ -185,4 +184,3 @@ def run() -> Record:
     settings = {"base": BASE, "constants": CONSTANTS}
     print(family := replace(family, rmse=round(rmse, 4), settings=settings, notes=_NOTES))
     write_atomically(DATA / "families" / "texture.json", family_json.dumps(family))
-    return {"soils": len(soils), "terms": len(TERMS)}

@@ -12,7 +12,8 @@ from filelock import FileLock, Timeout
 
 import pcsr
 from benchmarks.common import Record, machine
-from pcsr._files import DATA, ROOT, write_atomically, write_json
+from pcsr._files import ROOT, write_json
+from pcsr._runs.store import STORED, folder_name
 from pcsr._search.pysr.job import POPULATIONS
 from pcsr._search.pysr.process import Worker, worker
 from pcsr._soil.datasets import NAMES
@@ -23,25 +24,25 @@ _LOCKS = ROOT / "build" / "pysr-locks"
 
 def folder_of(name: str, variant: str, seed: int = 0) -> Path:
     """Where a search is stored."""
-    return DATA / "results" / "pysr" / name / (f"{variant}_seed_{seed}" if seed else variant)
+    return STORED / folder_name(name, variant, "pysr", guard=False, seed=seed)
 
 
 def _start_up(pysr: Worker) -> float:
     """The CPU seconds that Julia takes to load and compile, which a tiny search makes it do."""
-    pcsr.fit("multimodal_a", variant="physics_mode", engine="pysr", iterations=1, max_nodes=7)
+    pcsr.paper.run("multimodal_a", engine="pysr", iterations=1, max_nodes=7)
     return pysr.cpu_seconds[-1]
 
 
 def _search(pysr: Worker, name: str, variant: str, seed: int, timing: Record) -> None:
     before = pysr.cpu_seconds[-1]
-    fit = pcsr.fit(name, variant=variant, engine="pysr", guard=False, seed=seed, progress=True)
+    fit = pcsr.paper.run(name, variant, engine="pysr", guard=False, seed=seed, progress=True)
     if fit.interrupted:
         raise KeyboardInterrupt
     after_each_iteration = pysr.cpu_seconds[POPULATIONS - 1 :: POPULATIONS]
     seconds = [round(used - before, 2) for used in after_each_iteration]
     folder = folder_of(name, variant, seed)
     write_json(folder / "timing.json", timing | {"cpu_seconds": seconds})
-    write_atomically(folder / "fit.json", fit.to_json())  # Last, since it marks the search as done.
+    fit.save(folder)  # Last, since it marks the search as done.
     print(f"{name}/{folder.name}: loss {fit.loss.total:.2e} in {seconds[-1]:.0f} s", flush=True)
 
 

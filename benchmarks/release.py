@@ -6,6 +6,7 @@ is in the working folder, so it uses public names alone.
 
 import json
 import os
+import shutil
 import subprocess
 import sys
 import time
@@ -19,10 +20,15 @@ import numpy as np
 
 import pcsr
 
-RELEASE = "4f5749f"
-PAIRS = {"first search of trees": 3, "pcsr fit": 15}  # Each search has five.
+RELEASE = "310bc5a"
+PAIRS = 7
+COLD = "first search of trees"
+"""The one task that starts with nothing compiled. It is slow, and gets fewer pairs."""
+COLD_PAIRS = 3
 _ROOT = Path(__file__).parents[1]
-_FIT = ("-m", "pcsr", "fit", "data/example_soil.csv")
+_EXAMPLE = "data/example_soil.csv"
+_SAVED = "tests/fixtures/fit_format_1_named.json"
+_BATCH = "tests/batch_format_1/soils.csv"
 
 
 def _soils(count: int) -> list[pcsr.Sample]:
@@ -40,11 +46,17 @@ def _trees(variant: str, size: int) -> None:
         pcsr.fit(name, variant=variant, iterations=size, seed=size, threads=1)
 
 
+def _search(size: int) -> None:
+    x = np.linspace(0, 1, 40)
+    pcsr.search(x, np.exp(-9 * x**3), [pcsr.constraints.Falling()], iterations=size, threads=1)
+
+
 _SEARCHES: dict[str, Callable[[int], object]] = {
     "default fit": lambda size: [pcsr.fit(soil, threads=1) for soil in _soils(size)],
     "trees: vanilla": lambda size: _trees("vanilla", size),
     "trees: physics + mode": lambda size: _trees("physics_mode", size),
     "trees: certified": lambda size: _trees("certified", size),
+    "pcsr.search": _search,
     "families": lambda size: pcsr.discover(_soils(12), iterations=size // 2 + 1, threads=1),
 }
 
@@ -60,7 +72,7 @@ def _cost(folder: Path, arguments: tuple[str, ...], cache: Path) -> dict[str, fl
     start = time.perf_counter()
     said = subprocess.run(command, cwd=folder, env=environment, check=True, capture_output=True)
     seconds = time.perf_counter() - start
-    *_, last, peak = said.stdout.splitlines()
+    *_, last, peak = [b"", *said.stdout.splitlines()]
     found = {"seconds": seconds, "megabytes": int(peak) / 1e3}
     return found | json.loads(last) if last.startswith(b"{") else found
 
@@ -73,30 +85,57 @@ def unpacked(commit: str, folder: Path) -> Path:
     return folder
 
 
+def _commands(out: Path) -> dict[str, tuple[str, ...]]:
+    """Each command's arguments. Any that writes a folder writes ``out``."""
+    fit = ("fit", _EXAMPLE, "--out", str(out))
+    return {
+        COLD: (*fit, "--max-nodes", "75", "--iterations", "10"),
+        "pcsr fit": fit,
+        "pcsr fit --family": (*fit, "--family", "soil_4"),
+        "pcsr batch": ("batch", _BATCH, "--workers", "1", "--out", str(out)),
+        "pcsr inspect": ("inspect", _EXAMPLE),
+        "pcsr predict": ("predict", _SAVED, "33", "1500"),
+        "pcsr export": ("export", _SAVED, "--to", "fortran"),
+        "pcsr certify": ("certify", _SAVED),
+    }
+
+
+def _compared(task: str, pairs: list[list[dict[str, float]]]) -> dict[str, Any]:
+    row: dict[str, Any] = {"task": task}
+    for key in ("seconds", "megabytes"):
+        row[key] = median(now[key] for _, now in pairs)
+        row[f"{key}_ratio"] = median(now[key] / then[key] for then, now in pairs)
+    # Other work on the machine only ever adds time.
+    quickest_then = min(then["seconds"] for then, _ in pairs)
+    quickest_now = min(now["seconds"] for _, now in pairs)
+    return row | {"quickest_ratio": quickest_now / quickest_then}
+
+
 def run() -> dict[str, Any]:
     """Medians of pairs of runs. Only the first search of trees starts with nothing compiled."""
     runs = []
     with TemporaryDirectory() as name:
         scratch = Path(name)
-        old = unpacked(RELEASE, scratch / "release")
-        command = (*_FIT, "--out", str(scratch / "fit"))
-        tasks = {"first search of trees": (*command, "--max-nodes", "75"), "pcsr fit": command}
+        folders = unpacked(RELEASE, scratch / "release"), _ROOT
+        out = scratch / "out"
+        tasks = {task: ("-m", "pcsr", *words) for task, words in _commands(out).items()}
         tasks |= {search: ("-P", __file__, search) for search in _SEARCHES}
-        for task, arguments in tasks.items():
-            cold = task == "first search of trees"
-            pairs = []
-            for turn in range(PAIRS.get(task, 5) + (not cold)):
-                cache = scratch / (f"cache_{turn}" if cold else "cache_0")
-                pairs.append([_cost(folder, arguments, cache) for folder in (old, _ROOT)])
-            pairs = pairs if cold else pairs[1:]  # The first pair may have compiled.
-            row: dict[str, Any] = {"task": task}
-            for key in ("seconds", "megabytes"):
-                row[key] = median(new[key] for _, new in pairs)
-                row[f"{key}_ratio"] = median(new[key] / then[key] for then, new in pairs)
-            then, now = (min(cost["seconds"] for cost in side) for side in zip(*pairs, strict=True))
-            row["quickest_ratio"] = now / then  # Other work on the machine only ever adds time.
-            print(row, flush=True)
-            runs.append(row)
+
+        def pair(task: str, cache: str) -> list[dict[str, float]]:
+            costs = []
+            for folder in folders:
+                shutil.rmtree(out, ignore_errors=True)
+                costs.append(_cost(folder, tasks[task], scratch / cache))
+            return costs
+
+        for task in tasks:
+            if task == COLD:
+                pairs = [pair(task, f"cache_{turn}") for turn in range(COLD_PAIRS)]
+            else:
+                pair(task, "cache_0")  # It may have to compile.
+                pairs = [pair(task, "cache_0") for _ in range(PAIRS)]
+            runs.append(_compared(task, pairs))
+            print(runs[-1], flush=True)
     return {"release": RELEASE, "runs": runs}
 
 

@@ -9,10 +9,9 @@ import numpy as np
 
 import pcsr
 from benchmarks.common import Record, in_parallel, save_gallery
-from benchmarks.make_priors import use
+from benchmarks.make_priors import HELD_OUT, use
 from benchmarks.measured import Soil, montana, others, peer_curves, unsoda
 from pcsr._display.text import counted
-from pcsr._files import DATA
 from pcsr._types import Array
 
 TENSIOMETER = 1100  # cm
@@ -41,7 +40,7 @@ def trials(soil: Soil) -> Iterator[Trial]:
 
 @cache
 def priors_without() -> Record:
-    return json.loads((DATA / "benchmarks" / "make_priors.json").read_text())["without"]
+    return json.loads(HELD_OUT.read_text())["without"]
 
 
 def _withheld(trial: Trial) -> Record:

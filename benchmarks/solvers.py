@@ -70,7 +70,7 @@ def _by_constants(tree: Node, x: Array, y: Array) -> Residuals:
     return residuals
 
 
-def _parts() -> Iterator[_Race]:
+def _default_fit() -> Iterator[_Race]:
     """Two pore systems and adsorbed water. The general solver has no priors to weigh."""
     form = Form((VAN_GENUCHTEN, VAN_GENUCHTEN), ADSORBED, False)
     for name in NAMES:
@@ -79,13 +79,13 @@ def _parts() -> Iterator[_Race]:
         start[HEAD + PLACE :: STRIDE] = points.where(0.2), points.where(0.7)
         compiled = partial(candidates.fitted, form, points, start)
         if found := compiled():
-            misses = partial(_misses_of_parts, found, start)
+            misses = partial(_misses_of_default_fit, found, start)
             errors = found.curve(points.x) - points.y
             residuals = partial(with_slopes, misses, step=1e-6)
             yield _Race(compiled, errors @ errors, residuals, start[found.free])
 
 
-def _misses_of_parts(found: candidates.Candidate, start: Array, numbers: Array) -> Array:
+def _misses_of_default_fit(found: candidates.Candidate, start: Array, numbers: Array) -> Array:
     vectors = np.tile(start, (numbers.shape[1], 1))
     vectors[:, found.free] = numbers[0]
     return np.array([[found.curve(found.points.x, each) for each in vectors]]) - found.points.y
@@ -135,7 +135,11 @@ def _timed(race: _Race) -> tuple[float, float, bool]:
 def run() -> Record:
     """Medians over the paper's datasets. A search fits one form at a time, and so do both here."""
     runs = []
-    for search, races in {"trees": _trees, "named parts": _parts, "families": _families}.items():
+    for search, races in {
+        "trees": _trees,
+        "default fit": _default_fit,
+        "families": _families,
+    }.items():
         with np.errstate(all="ignore"):
             timed = list(map(_timed, races()))
         runs.append(
