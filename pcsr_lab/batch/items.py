@@ -126,9 +126,9 @@ def collect(
     if options.branch == "both" and samples and not any(sample.wetting for sample in samples):
         raise InputError("no sample has two branches, so --branch both cannot be used")
     if conductivity:
-        items = _joined(items, Companion(conductivity, options, flows=True))
+        items = _joined(items, Companion(conductivity, options, of_conductivity=True))
     if wetting:
-        items = _joined(items, Companion(wetting, options, flows=False))
+        items = _joined(items, Companion(wetting, options, of_conductivity=False))
     return items
 
 

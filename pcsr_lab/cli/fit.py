@@ -40,12 +40,14 @@ def run(args: argparse.Namespace) -> int:
     if not names_dataset(source):
         source = read(source, **reading)
         if wetting := options.pop("wetting", None):  # It is read as the drying file is.
-            source = Companion(Path(wetting), Options(**reading), flows=False).added_to(source)
+            source = Companion(Path(wetting), Options(**reading), of_conductivity=False).added_to(
+                source
+            )
     elif reading:
         raise InputError(f"the options for reading apply to files, and {source!r} is not a file")
     flows = options.get("conductivity")
     if flows:
-        options["conductivity"] = Companion(Path(flows), Options(**reading), flows=True)
+        options["conductivity"] = Companion(Path(flows), Options(**reading), of_conductivity=True)
     beside = flows is None and not isinstance(source, str) and source.conductivity
     if options.keys() & {"k_s", "conductivity_unit"} and not (flows or beside):
         raise InputError("--k-s and --conductivity-unit need conductivities, and there are none")

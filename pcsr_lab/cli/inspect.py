@@ -26,7 +26,7 @@ def run(args: argparse.Namespace) -> int:
     from pcsr_lab.reading import layout_file
     from pcsr_lab.reading.account import read_layout
     from pcsr_lab.reading.options import Options
-    from pcsr_lab.reading.reader import read_found
+    from pcsr_lab.reading.reader import read_with_curve
 
     options = Options(**_read_options.options(args))
     if saved := args.save_layout:
@@ -35,7 +35,7 @@ def run(args: argparse.Namespace) -> int:
         write_atomically(saved, layout_file.dumps(layout := read_layout(args.file, options)))
         print(*layout_file.described(layout), f"Wrote {saved}", sep="\n", file=sys.stderr)
     try:
-        sample, found = read_found(args.file, options)
+        sample, found = read_with_curve(args.file, options)
     except InputError as error:
         if not saved:
             raise

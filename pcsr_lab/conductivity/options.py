@@ -44,7 +44,7 @@ class ConductivityOptions:
         if self.in_file:
             file = self.conductivity
             if not isinstance(file, Companion):
-                file = Companion(Path(file), Options(layout=layout), flows=True)
+                file = Companion(Path(file), Options(layout=layout), of_conductivity=True)
             joined = file.added_to(replace(sample, notes=()))
             found = joined.conductivity
             notes = joined.notes

@@ -70,7 +70,11 @@ def _with_doubts(sample: Sample) -> Sample:
 
 def _wetting(sample: Sample, given: Any, layout: Any) -> Sample | None:
     if isinstance(given, str | PathLike):
-        given = Companion(Path(given), Options(layout=layout), flows=False).added_to(sample).wetting
+        given = (
+            Companion(Path(given), Options(layout=layout), of_conductivity=False)
+            .added_to(sample)
+            .wetting
+        )
     given = sample.wetting if given is None else given
     if not isinstance(given, Sample | None):
         raise InputError(f"wetting must be a Sample or a file, not {type(given).__name__}")

@@ -26,18 +26,18 @@ class Companion:
     A wetting file is read with the samples' options. Their layout serves if it has the headings.
     """
 
-    def __init__(self, path: Path, options: Options, flows: bool) -> None:
+    def __init__(self, path: Path, options: Options, of_conductivity: bool) -> None:
         self.name = file_text(path.name)
         self.unit = options.unit
-        if not flows and options.branch in ("wetting", "both"):
+        if not of_conductivity and options.branch in ("wetting", "both"):
             options.refuse("the wetting branch has a file of its own", "branch")
         wet = replace(options, sample=None, sheet=None, branch="wetting")
-        self.options = Options() if flows else wet
+        self.options = Options() if of_conductivity else wet
         with concerning(file_text(str(path))):
-            sheets = (every_grid if flows else grids)(path, self.options)
+            sheets = (every_grid if of_conductivity else grids)(path, self.options)
         self.sheets = list(filter(scanning.has_data, sheets)) or sheets
         for sheet in self.sheets:
-            sheet.flows = flows
+            sheet.flows = of_conductivity
         if layout := options.layout:
             planned = any(scanning.planned_row(layout.table, s) is not None for s in self.sheets)
             self.options.layout = layout if planned else None

@@ -69,15 +69,15 @@ def read(
     """
     given = {name: value for name, value in locals().items() if not isinstance(value, _Usual)}
     del given["path"]
-    return read_found(Path(path), Options(**given))[0]
+    return read_with_curve(Path(path), Options(**given))[0]
 
 
-def read_found(path: Path, options: Options) -> tuple[Sample, Curve]:
+def read_with_curve(path: Path, options: Options) -> tuple[Sample, Curve]:
     """The sample that the options choose, and where in the file it was found."""
     where = file_text(str(path))
     if options.branch == "both":
-        drying, found = read_found(path, replace(options, branch="drying"))
-        wetting, other = read_found(path, replace(options, branch="wetting"))
+        drying, found = read_with_curve(path, replace(options, branch="drying"))
+        wetting, other = read_with_curve(path, replace(options, branch="wetting"))
         with concerning(where):
             return paired(drying, wetting, found, other), found
     with concerning(where):
