@@ -3,9 +3,6 @@
 import base64
 import html
 from collections.abc import Iterable, Sequence
-from xml.etree.ElementTree import Element, tostring
-
-from latex2mathml.converter import convert_to_element
 
 from pcsr._display.text import printable
 
@@ -147,6 +144,11 @@ def picture(image: bytes, alt: str, caption: str) -> str:
 
 def _formula(row: str) -> str:
     """A line of LaTeX as MathML. That cannot wrap, so each operator starts a formula of its own."""
+    # Every command loads this module, and few typeset. The converter is slow to import.
+    from xml.etree.ElementTree import Element, tostring
+
+    from latex2mathml.converter import convert_to_element
+
     pieces = [Element("math")]
     for item in convert_to_element(row)[0]:
         if item.tag == "mo" and html.unescape(item.text or "") in set("=+−·×"):

@@ -1,8 +1,8 @@
 """The curve as formulas of suction alone: for print, and for OpenGeoSys."""
 
+from html import escape
 from math import inf
 from string import Template
-from xml.sax.saxutils import escape
 
 from pcsr._algebra import Syntax, aligned, derivative, equation, formula, number, substitute
 from pcsr._errors import InputError
@@ -70,10 +70,10 @@ def ogs(subject: Subject) -> Output:
 
 def _property(name: str, value: str, derivatives: dict[str, str]) -> str:
     text = f"<property>\n  <name>{name}</name>\n  <type>Function</type>\n"
-    text += f"  <value>\n    <expression>{escape(value)}</expression>\n  </value>\n"
+    text += f"  <value>\n    <expression>{escape(value, quote=False)}</expression>\n  </value>\n"
     for variable, formula_text in derivatives.items():
         text += f"  <dvalue>\n    <variable_name>{variable}</variable_name>\n"
-        text += f"    <expression>{escape(formula_text)}</expression>\n  </dvalue>\n"
+        text += f"    <expression>{escape(formula_text, quote=False)}</expression>\n  </dvalue>\n"
     return f"{text}</property>\n"
 
 
