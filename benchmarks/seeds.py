@@ -5,7 +5,7 @@ import numpy as np
 import pcsr
 from benchmarks.common import Record, in_parallel, lowest_losses
 from pcsr._soil.datasets import NAMES
-from pcsr.loss import _modes
+from pcsr.loss import _sampled_modes
 
 SEEDS = {"physics_mode": 5, "physics": 5, "certified": 10}
 
@@ -21,7 +21,7 @@ def _one(case: tuple[str, str, int]) -> Record:
         "complexity": fit.complexity,
         "loss": fit.loss.total,
         "modes": fit.modes,
-        "dense_modes": _modes(fit.expression, np.linspace(0, 1, 100_001)),
+        "dense_modes": _sampled_modes(fit.expression, np.linspace(0, 1, 100_001)),
         "proved": fit.certificate.proved,
         **lowest_losses(fit),
     }

@@ -1,7 +1,9 @@
 """What a curve must obey, as objects that compose by being put in one list.
 
-``over`` is the closed interval on which a constraint holds; by default, the whole domain.
-``weight`` multiplies its penalty; the paper's weights are all 1.
+``retention`` gives the paper's list, which is made of ``Falling``, ``Value``, ``Slope`` and
+``Modes``. The other constraints are for curves of other kinds. Each has a ``name``, under which a
+loss lists it, a closed interval ``over`` on which it holds, and a ``weight`` that multiplies its
+penalty. The paper's weights are all 1.
 """
 
 import inspect
@@ -31,188 +33,32 @@ __all__ = [
 ]
 
 _EVERYWHERE = (-math.inf, math.inf)
+_VALUE, _SLOPE, _CURVATURE = range(3)  # The order of a derivative, and its place in a jet.
 _CURVATURE_FLOOR = 0.01  # A curvature no larger than this in size has no sign.
 
 
-def _check(over: Interval, weight: float) -> None:
-    if len(over) != 2 or not (over[0] <= over[1] and over[0] < math.inf and over[1] > -math.inf):
-        raise InputError(f"a constraint's interval must be (low, high), not {over}")
-    if not 0 < weight < math.inf:
-        raise InputError(f"a constraint's weight must be positive and finite, not {weight}")
+def retention(modes: int | None = None, *, weight: float = 1.0) -> list["_Constraint"]:
+    """The paper's constraints on a mapped drying curve.
 
+    It never rises, starts level at (0, 1), and ends level at (1, 0).
 
-def _within(over: Interval, points: Array, values: Array) -> Array:
-    return values[(over[0] <= points) & (points <= over[1])]
+    Parameters
+    ----------
+    modes : int, optional
+        The number of modes that it must have. By default, any.
+    weight : float, default 1
+        The weight of the five terms of the physics loss.
 
+    Returns
+    -------
+    list
+        Constraints for ``pcsr.search``, ``pcsr.loss.score`` or ``pcsr.certify``.
 
-def _mean_square(violations: Array) -> float:
-    return float(np.sum(violations**2) / (np.count_nonzero(violations) or 1))
-
-
-@dataclass(frozen=True)
-class _Band:
-    """The value, slope or curvature (``order`` 0, 1 or 2) lies in [``lower``, ``upper``]."""
-
-    name: str
-    order: int
-    lower: float
-    upper: float
-    over: Interval
-    weight: float
-
-    def __post_init__(self) -> None:
-        _check(self.over, self.weight)
-        if self.order not in (0, 1, 2):
-            raise InputError(f"a limit's order must be 0, 1 or 2, not {self.order!r}")
-        if not (self.lower <= self.upper and self.lower < math.inf and self.upper > -math.inf):
-            raise InputError(f"no number lies between {self.lower} and {self.upper}")
-
-    def violations(self, points: Array, jet: Jet) -> Array:
-        """How far the curve is outside its limits, at each of the points that this covers."""
-        values = _within(self.over, points, jet[self.order])
-        return np.abs(values - np.clip(values, self.lower, self.upper))
-
-    def penalty(self, points: Array, jet: Jet) -> float:
-        """The mean square violation over the violating points, as in Algorithm 1."""
-        return self.weight * _mean_square(self.violations(points, jet))
-
-
-class Falling(_Band):
-    """The slope is never positive."""
-
-    def __init__(self, over: Interval = _EVERYWHERE, *, weight: float = 1.0) -> None:
-        super().__init__("falling", 1, -math.inf, 0.0, over, weight)
-
-
-class Rising(_Band):
-    """The slope is never negative."""
-
-    def __init__(self, over: Interval = _EVERYWHERE, *, weight: float = 1.0) -> None:
-        super().__init__("rising", 1, 0.0, math.inf, over, weight)
-
-
-class Value(_Band):
-    """The curve passes through (``at``, ``value``)."""
-
-    def __init__(self, at: float, value: float, *, weight: float = 1.0) -> None:
-        super().__init__(f"value at {at:g}", 0, value, value, (at, at), weight)
-
-
-class Slope(_Band):
-    """The curve has this slope at ``at``."""
-
-    def __init__(self, at: float, slope: float, *, weight: float = 1.0) -> None:
-        super().__init__(f"slope at {at:g}", 1, slope, slope, (at, at), weight)
-
-
-class Fixed(_Band):
-    """The curve keeps one value over an interval."""
-
-    def __init__(self, value: float, over: Interval, *, weight: float = 1.0) -> None:
-        super().__init__("fixed value", 0, value, value, over, weight)
-
-
-class Bounds(_Band):
-    """The curve stays between two values, either of which may be infinite."""
-
-    def __init__(
-        self, lower: float, upper: float, over: Interval = _EVERYWHERE, *, weight: float = 1.0
-    ) -> None:
-        super().__init__("bounds", 0, lower, upper, over, weight)
-
-
-class Curvature(_Band):
-    """The second derivative stays between two values, either of which may be infinite."""
-
-    def __init__(
-        self, lower: float, upper: float, over: Interval = _EVERYWHERE, *, weight: float = 1.0
-    ) -> None:
-        super().__init__("curvature", 2, lower, upper, over, weight)
-
-
-@dataclass(frozen=True)
-class Term:
-    """A loss term of your own: ``function(s, value, slope, curvature)`` at one point.
-
-    The function returns how far the curve is from what you want there, or 0 if it is as you want.
-    The penalty is the mean square over the points where it is not 0, as in Algorithm 1. The
-    built-in engine compiles the function with Numba, so keep to arithmetic, ``if``, ``min``,
-    ``max``, ``abs``, ``math`` and NumPy.
-    """
-
-    function: Callable[[float, float, float, float], float]
-    over: Interval = _EVERYWHERE
-    _: KW_ONLY
-    weight: float = 1.0
-
-    def __post_init__(self) -> None:
-        _check(self.over, self.weight)
-        try:
-            _ = self.function.__code__
-            inspect.signature(self.function).bind(0, 0, 0, 0)
-        except (AttributeError, TypeError):
-            raise InputError(
-                f"a Term needs a function of (s, value, slope, curvature), not {self.function!r}"
-            ) from None
-
-    @property
-    def name(self) -> str:
-        """The function's name, under which a loss lists this term."""
-        return self.function.__name__.strip("<>")
-
-    def violations(self, points: Array, jet: Jet) -> Array:
-        """The function's size at each of the points that this covers; NaN where it is undefined."""
-        rows = _within(self.over, points, np.column_stack([points, *jet]))
-        with np.errstate(all="ignore"):
-            return np.abs([self._at(*row) for row in rows])
-
-    def penalty(self, points: Array, jet: Jet) -> float:
-        """The mean square violation over the violating points."""
-        return self.weight * _mean_square(self.violations(points, jet))
-
-    def _at(self, *point: float) -> float:
-        try:
-            found = self.function(*point)
-        except (ArithmeticError, ValueError):  # Compiled, these give NaN or infinity.
-            return math.nan
-        if np.ndim(found) or np.asarray(found).dtype.kind not in "biuf":
-            raise InputError(f"the term '{self.name}' must return one number, not {found!r}")
-        return float(found)
-
-
-@dataclass(frozen=True)
-class Modes:
-    """The curve turns from concave to convex exactly ``count`` times."""
-
-    count: int
-    over: Interval = _EVERYWHERE
-    weight: float = 1.0
-    name = "modes"
-
-    def __post_init__(self) -> None:
-        _check(self.over, self.weight)
-        if not isinstance(self.count, Integral) or self.count < 0:
-            raise InputError(f"the number of modes must be a whole number, not {self.count!r}")
-
-    def penalty(self, points: Array, jet: Jet) -> float:
-        """The squared error in the number of modes."""
-        return self.weight * (count_modes(_within(self.over, points, jet[2])) - self.count) ** 2
-
-
-_Constraint = _Band | Term | Modes
-
-
-def count_modes(curvature: ArrayLike) -> int:
-    """How often curvatures, in order, turn from negative to positive. Up to 0.01 has no sign."""
-    curvature = np.asarray(curvature, dtype=float)
-    convex = curvature[np.abs(curvature) > _CURVATURE_FLOOR] > 0
-    return int(np.count_nonzero(convex[1:] & ~convex[:-1]))
-
-
-def retention(modes: int | None = None, *, weight: float = 1.0) -> list[_Constraint]:
-    """The paper's constraints on a mapped drying curve, with a mode count if one is given.
-
-    ``weight`` is that of the five terms of the physics loss.
+    Examples
+    --------
+    >>> from pcsr.constraints import retention
+    >>> [constraint.name for constraint in retention(modes=2)]
+    ['falling', 'value at 0', 'slope at 0', 'value at 1', 'slope at 1', 'modes']
     """
     physics: list[_Constraint] = [
         Falling(weight=weight),
@@ -222,3 +68,479 @@ def retention(modes: int | None = None, *, weight: float = 1.0) -> list[_Constra
         Slope(1, 0, weight=weight),
     ]
     return physics if modes is None else [*physics, Modes(modes)]
+
+
+# The physics loss
+
+
+@dataclass(frozen=True)
+class _Band:
+    """The curve's value, slope or curvature stays between two limits."""
+
+    name: str
+    """The name under which a loss lists it."""
+    order: int
+    """What it limits: 0 for the value, 1 for the slope and 2 for the curvature."""
+    lower: float
+    """The least that this may be."""
+    upper: float
+    """The most that this may be."""
+    over: Interval
+    """The closed interval on which it holds."""
+    weight: float
+    """The factor on its penalty."""
+
+    def __post_init__(self) -> None:
+        _check_interval_and_weight(self)
+        _check_limits(self)
+
+    def violations(self, points: Array, jet: Jet) -> Array:
+        """How far a curve is outside the limits.
+
+        Parameters
+        ----------
+        points : ndarray
+            The collocation points.
+        jet : tuple of ndarray
+            The curve's values, slopes and curvatures there, from ``pcsr.expressions.evaluate``.
+
+        Returns
+        -------
+        ndarray
+            A distance for each of the points in ``over``, which is 0 within the limits.
+
+        Examples
+        --------
+        >>> import numpy as np, pcsr
+        >>> points = np.array([0, 0.5, 1])
+        >>> jet = pcsr.expressions.evaluate("s*s", points)
+        >>> pcsr.constraints.Falling().violations(points, jet)
+        array([0., 1., 2.])
+        """
+        values = _within(self.over, points, jet[self.order])
+        return np.abs(values - np.clip(values, self.lower, self.upper))
+
+    def penalty(self, points: Array, jet: Jet) -> float:
+        """The mean square violation over the violating points, as in Algorithm 1.
+
+        Parameters
+        ----------
+        points, jet
+            As for ``violations``.
+
+        Returns
+        -------
+        float
+            That mean, times ``weight``.
+
+        Examples
+        --------
+        >>> import numpy as np, pcsr
+        >>> points = np.array([0, 0.5, 1])
+        >>> pcsr.constraints.Falling().penalty(points, pcsr.expressions.evaluate("s*s", points))
+        2.5
+        """
+        return self.weight * _mean_square(self.violations(points, jet))
+
+
+def _within(over: Interval, points: Array, values: Array) -> Array:
+    """The values at those points that lie in the interval."""
+    return values[(over[0] <= points) & (points <= over[1])]
+
+
+def _mean_square(violations: Array) -> float:
+    """The mean is over the violations that are not 0."""
+    return float(np.sum(violations**2) / max(np.count_nonzero(violations), 1))
+
+
+class Falling(_Band):
+    """The slope is never positive: a soil gains no water as it dries.
+
+    Parameters
+    ----------
+    over : (float, float), optional
+        The closed interval on which this holds. By default, the whole domain.
+    weight : float, default 1
+        The factor on its penalty.
+
+    Examples
+    --------
+    >>> import pcsr
+    >>> pcsr.loss.score("2*s", [0], [0], [pcsr.constraints.Falling()]).terms
+    {'falling': 4.0}
+    """
+
+    def __init__(self, over: Interval = _EVERYWHERE, *, weight: float = 1.0) -> None:
+        super().__init__("falling", _SLOPE, -math.inf, 0.0, over, weight)
+
+
+class Value(_Band):
+    """The curve passes through a point.
+
+    Parameters
+    ----------
+    at, value : float
+        The place, and the curve's value there.
+    weight : float, default 1
+        The factor on its penalty.
+
+    Examples
+    --------
+    >>> import pcsr
+    >>> pcsr.loss.score("0.5 - s", [0], [0], [pcsr.constraints.Value(0, 1)]).terms
+    {'value at 0': 0.25}
+    """
+
+    def __init__(self, at: float, value: float, *, weight: float = 1.0) -> None:
+        super().__init__(f"value at {at:g}", _VALUE, value, value, (at, at), weight)
+
+
+class Slope(_Band):
+    """The curve has a certain slope at one place.
+
+    Parameters
+    ----------
+    at, slope : float
+        The place, and the curve's slope there.
+    weight : float, default 1
+        The factor on its penalty.
+
+    Examples
+    --------
+    >>> import pcsr
+    >>> pcsr.loss.score("1 - s*s", [0], [1], [pcsr.constraints.Slope(1, 0)]).terms
+    {'slope at 1': 4.0}
+    """
+
+    def __init__(self, at: float, slope: float, *, weight: float = 1.0) -> None:
+        super().__init__(f"slope at {at:g}", _SLOPE, slope, slope, (at, at), weight)
+
+
+# The mode loss
+
+
+def count_modes(curvature: ArrayLike) -> int:
+    """Count the places where a curve turns from concave to convex.
+
+    On a retention curve, each is a peak of the pore size distribution.
+
+    Parameters
+    ----------
+    curvature : array_like
+        The second derivative at points from left to right. Up to 0.01 in size, it has no sign.
+
+    Returns
+    -------
+    int
+        How often it turns from negative to positive.
+
+    Examples
+    --------
+    >>> from pcsr.constraints import count_modes
+    >>> count_modes([-3, 2, -1, 4])
+    2
+    >>> count_modes([-3, 0.005, -1, 4])
+    1
+    """
+    curvature = np.asarray(curvature, dtype=float)
+    signed = curvature[np.abs(curvature) > _CURVATURE_FLOOR]
+    return int(np.count_nonzero((signed[:-1] < 0) & (signed[1:] > 0)))
+
+
+@dataclass(frozen=True)
+class Modes:
+    """The curve has a certain number of modes, or turns from concave to convex.
+
+    Parameters
+    ----------
+    count : int
+        The exact number.
+    over : (float, float), optional
+        The closed interval in which they are counted. By default, the whole domain.
+    weight : float, default 1
+        The factor on its penalty.
+
+    Examples
+    --------
+    >>> import pcsr
+    >>> pcsr.loss.score("cos(3*s)", [0], [1], [pcsr.constraints.Modes(1)]).terms
+    {'modes': 0.0}
+    """
+
+    count: int
+    over: Interval = _EVERYWHERE
+    weight: float = 1.0
+    name = "modes"
+    """The name under which a loss lists it."""
+
+    def __post_init__(self) -> None:
+        _check_interval_and_weight(self)
+        _check_count(self)
+
+    def penalty(self, points: Array, jet: Jet) -> float:
+        """The squared error in the number of modes, as in Algorithm 1.
+
+        Parameters
+        ----------
+        points : ndarray
+            The collocation points, from left to right.
+        jet : tuple of ndarray
+            The curve's values, slopes and curvatures there, from ``pcsr.expressions.evaluate``.
+
+        Returns
+        -------
+        float
+            That square, times ``weight``.
+
+        Examples
+        --------
+        >>> import numpy as np, pcsr
+        >>> points = np.linspace(0, 1, 100)
+        >>> one_mode = pcsr.expressions.evaluate("cos(3*s)", points)
+        >>> pcsr.constraints.Modes(3).penalty(points, one_mode)
+        4.0
+        """
+        modes = count_modes(_within(self.over, points, jet[_CURVATURE]))
+        return self.weight * (modes - self.count) ** 2
+
+
+# Constraints that the paper does not use
+
+
+class Rising(_Band):
+    """The slope is never negative.
+
+    Parameters
+    ----------
+    over : (float, float), optional
+        The closed interval on which this holds. By default, the whole domain.
+    weight : float, default 1
+        The factor on its penalty.
+
+    Examples
+    --------
+    >>> import pcsr
+    >>> pcsr.loss.score("-3*s", [0], [0], [pcsr.constraints.Rising()]).terms
+    {'rising': 9.0}
+    """
+
+    def __init__(self, over: Interval = _EVERYWHERE, *, weight: float = 1.0) -> None:
+        super().__init__("rising", _SLOPE, 0.0, math.inf, over, weight)
+
+
+class Fixed(_Band):
+    """The curve keeps one value over an interval, as it does below an air-entry suction.
+
+    Parameters
+    ----------
+    value : float
+        The value to keep.
+    over : (float, float)
+        The closed interval on which this holds.
+    weight : float, default 1
+        The factor on its penalty.
+
+    Examples
+    --------
+    >>> import pcsr
+    >>> pcsr.loss.score("0.5", [0], [1], [pcsr.constraints.Fixed(1, (0, 0.2))]).terms
+    {'fixed value': 0.25}
+    """
+
+    def __init__(self, value: float, over: Interval, *, weight: float = 1.0) -> None:
+        super().__init__("fixed value", _VALUE, value, value, over, weight)
+
+
+class Bounds(_Band):
+    """The curve stays between two values.
+
+    Parameters
+    ----------
+    lower, upper : float
+        The limits, either of which may be infinite.
+    over : (float, float), optional
+        The closed interval on which this holds. By default, the whole domain.
+    weight : float, default 1
+        The factor on its penalty.
+
+    Examples
+    --------
+    >>> import pcsr
+    >>> pcsr.loss.score("1.5", [0], [1], [pcsr.constraints.Bounds(0, 1)]).terms
+    {'bounds': 0.25}
+    """
+
+    def __init__(
+        self, lower: float, upper: float, over: Interval = _EVERYWHERE, *, weight: float = 1.0
+    ) -> None:
+        super().__init__("bounds", _VALUE, lower, upper, over, weight)
+
+
+class Curvature(_Band):
+    """The second derivative stays between two values.
+
+    Parameters
+    ----------
+    lower, upper : float
+        The limits, either of which may be infinite.
+    over : (float, float), optional
+        The closed interval on which this holds. By default, the whole domain.
+    weight : float, default 1
+        The factor on its penalty.
+
+    Examples
+    --------
+    >>> import math, pcsr
+    >>> concave = pcsr.constraints.Curvature(-math.inf, 0)
+    >>> pcsr.loss.score("s*s", [0], [0], [concave]).terms
+    {'curvature': 4.0}
+    """
+
+    def __init__(
+        self, lower: float, upper: float, over: Interval = _EVERYWHERE, *, weight: float = 1.0
+    ) -> None:
+        super().__init__("curvature", _CURVATURE, lower, upper, over, weight)
+
+
+@dataclass(frozen=True)
+class Term:
+    """A loss term of your own, written as a function of the curve at one point.
+
+    Parameters
+    ----------
+    function : callable
+        ``function(s, value, slope, curvature)`` returns how far the curve is from what you want
+        there, or 0 if it is as you want. The built-in engine compiles it with Numba, so keep to
+        arithmetic, ``if``, ``min``, ``max``, ``abs``, ``math`` and NumPy.
+    over : (float, float), optional
+        The closed interval on which this holds. By default, the whole domain.
+    weight : float, default 1
+        The factor on its penalty.
+
+    Examples
+    --------
+    >>> import pcsr
+    >>> def too_steep(s, value, slope, curvature):
+    ...     return max(abs(slope) - 1, 0)
+    >>> pcsr.loss.score("1 - 3*s", [0], [1], [pcsr.constraints.Term(too_steep)]).terms
+    {'too_steep': 4.0}
+    """
+
+    function: Callable[[float, float, float, float], float]
+    over: Interval = _EVERYWHERE
+    _: KW_ONLY
+    weight: float = 1.0
+
+    def __post_init__(self) -> None:
+        _check_interval_and_weight(self)
+        _check_function(self)
+
+    @property
+    def name(self) -> str:
+        """The function's name, under which a loss lists this term."""
+        return self.function.__name__.strip("<>")
+
+    def violations(self, points: Array, jet: Jet) -> Array:
+        """The size of the function's result along a curve.
+
+        Parameters
+        ----------
+        points : ndarray
+            The collocation points.
+        jet : tuple of ndarray
+            The curve's values, slopes and curvatures there, from ``pcsr.expressions.evaluate``.
+
+        Returns
+        -------
+        ndarray
+            A size for each of the points in ``over``; NaN where the function is undefined.
+
+        Examples
+        --------
+        >>> import numpy as np, pcsr
+        >>> decay = pcsr.constraints.Term(lambda s, value, slope, curvature: slope + value)
+        >>> points = np.array([0, 0.5, 1])
+        >>> decay.violations(points, pcsr.expressions.evaluate("1 - s", points))
+        array([0. , 0.5, 1. ])
+        """
+        rows = _within(self.over, points, np.column_stack([points, *jet]))
+        with np.errstate(all="ignore"):
+            return np.abs([self._at(*row) for row in rows])
+
+    def penalty(self, points: Array, jet: Jet) -> float:
+        """The mean square of the function over the points where it is not 0, as in Algorithm 1.
+
+        Parameters
+        ----------
+        points, jet
+            As for ``violations``.
+
+        Returns
+        -------
+        float
+            That mean, times ``weight``.
+
+        Examples
+        --------
+        >>> import numpy as np, pcsr
+        >>> decay = pcsr.constraints.Term(lambda s, value, slope, curvature: slope + value)
+        >>> points = np.array([0, 0.5, 1])
+        >>> decay.penalty(points, pcsr.expressions.evaluate("1 - s", points))
+        0.625
+        """
+        return self.weight * _mean_square(self.violations(points, jet))
+
+    def _at(self, s: float, value: float, slope: float, curvature: float) -> float:
+        try:
+            result = self.function(s, value, slope, curvature)
+        except (ArithmeticError, ValueError):  # Compiled, these give NaN or infinity.
+            return math.nan
+        if not _is_one_number(result):
+            raise InputError(f"the term '{self.name}' must return one number, not {result!r}")
+        return float(result)
+
+
+_Constraint = _Band | Term | Modes
+
+
+# Checks of the arguments
+
+
+def _check_interval_and_weight(constraint: _Constraint) -> None:
+    if len(constraint.over) != 2 or not _holds_a_number(*constraint.over):
+        raise InputError(f"a constraint's interval must be (low, high), not {constraint.over}")
+    if not 0 < constraint.weight < math.inf:
+        raise InputError(
+            f"a constraint's weight must be positive and finite, not {constraint.weight}"
+        )
+
+
+def _check_limits(band: _Band) -> None:
+    if band.order not in (_VALUE, _SLOPE, _CURVATURE):
+        raise InputError(f"a limit's order must be 0, 1 or 2, not {band.order!r}")
+    if not _holds_a_number(band.lower, band.upper):
+        raise InputError(f"no number lies between {band.lower} and {band.upper}")
+
+
+def _check_count(modes: Modes) -> None:
+    if not isinstance(modes.count, Integral) or modes.count < 0:
+        raise InputError(f"the number of modes must be a whole number, not {modes.count!r}")
+
+
+def _check_function(term: Term) -> None:
+    try:
+        _ = term.function.__code__  # Only a function written in Python can be compiled.
+        inspect.signature(term.function).bind(0, 0, 0, 0)
+    except (AttributeError, TypeError):
+        raise InputError(
+            f"a Term needs a function of (s, value, slope, curvature), not {term.function!r}"
+        ) from None
+
+
+def _holds_a_number(low: float, high: float) -> bool:
+    return low <= high and low < math.inf and high > -math.inf
+
+
+def _is_one_number(result: ArrayLike) -> bool:
+    """Whether it is a boolean, an integer or a float, of Python's or of NumPy's."""
+    return np.ndim(result) == 0 and np.asarray(result).dtype.kind in "biuf"

@@ -1,39 +1,47 @@
 """The paper's Algorithm 1 in plain NumPy. Every loss that pcsr reports is computed here."""
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field
-from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from pcsr._algebra import Evaluator, Node, define, expanded, jet, parse, read
-from pcsr._errors import InputError
-from pcsr._numerics.regions import checked_box, checked_range, slices
-from pcsr._types import Array, Interval, Ranges
+from pcsr._algebra import Evaluator, Node, jet, parse
+from pcsr._checks import checked_columns, checked_constraints, checked_data_loss
+from pcsr._numerics.regions import checked_box, slices
+from pcsr._types import Array, Interval, Jet, Ranges
 from pcsr.constraints import Modes, _Constraint, count_modes
 
 __all__ = ["Loss", "score"]
 
 _COLLOCATION_POINTS = 100
-_MOST_NODES_IN_COST = 2000
-_SQUARE = read("r*r")
-_ABS = define("abs(x) = sqrt(x*x)")
 
 
 @dataclass(frozen=True)
 class Loss:
-    """The three parts of the loss. ``terms`` gives each constraint's own penalty by name."""
+    """The three parts of an equation's loss. ``score`` makes one.
+
+    Examples
+    --------
+    >>> import pcsr
+    >>> loss = pcsr.loss.score("1 - s", [0.5], [0.25], pcsr.constraints.retention(modes=1))
+    >>> loss.data, loss.physics, loss.mode, loss.total
+    (0.0625, 2.0, 1.0, 3.0625)
+    """
 
     data: float
+    """The misfit to the points: by default, the mean square error."""
     physics: float
+    """The sum of the penalties of all constraints but ``Modes``."""
     mode: float
+    """The penalty for a wrong number of modes."""
     terms: dict[str, float] = field(default_factory=dict)
+    """Each constraint's own penalty, by its name."""
 
     @property
     def total(self) -> float:
-        """Their sum, which the search minimises."""
+        """The sum of the three parts, which the search minimises."""
         return self.data + self.physics + self.mode
 
 
@@ -47,32 +55,65 @@ def score(
     *,
     box: Ranges | None = None,
 ) -> Loss:
-    """Score an expression in ``s`` against the points (``x``, ``y``) and the constraints.
+    """How far an equation is from the points, and from the shape that is asked of it.
 
-    The data loss is the mean of ``data_loss``, a formula in a residual ``r``; by default its
-    square. The loss is infinite if the expression overflows or is undefined at a point in use.
-    ``x`` has a further column for each variable of a ``box``, and each penalty is then that of the
-    worst slice through the box.
+    The misfit is taken at the points. The constraints are tested at 100 evenly spaced collocation
+    points, and at the ends of their own intervals.
+
+    Parameters
+    ----------
+    expression : str or Node
+        A formula in ``s``, and in the variables of any ``box``.
+    x, y : array_like
+        The points. ``x`` has a further column for each variable of a ``box``.
+    constraints : sequence, optional
+        Objects from ``pcsr.constraints``. The paper's are ``retention(modes)``.
+    domain : (float, float), default (0, 1)
+        The range of ``s`` that the collocation points span.
+    data_loss : str or Node, optional
+        A formula in the residual ``r``, whose mean is the data loss. By default, its square.
+    box : dict, optional
+        The range of each further variable, such as ``{"e": (0.6, 1.2)}``. Each penalty is then that
+        of the worst slice through the box.
+
+    Returns
+    -------
+    Loss
+        It is infinite if the expression overflows or is undefined at a point in use.
+
+    Raises
+    ------
+    InputError
+        If an argument cannot be used.
+
+    Examples
+    --------
+    A straight line passes through these points, but it is not level at its ends, and has no mode.
+
+    >>> import pcsr
+    >>> x, y = [0, 0.5, 1], [1, 0.5, 0]
+    >>> constraints = pcsr.constraints.retention(modes=1)
+    >>> loss = pcsr.loss.score("1 - s", x, y, constraints)
+    >>> {name: penalty for name, penalty in loss.terms.items() if penalty}
+    {'slope at 0': 1.0, 'slope at 1': 1.0, 'modes': 1.0}
+    >>> pcsr.loss.score("1 - 3*s*s + 2*s*s*s", x, y, constraints).total
+    0.0
     """
     box = checked_box(box)
     tree = parse(expression, ["s", *box])
-    columns, y = _checked_columns(x, y, 1 + len(box))
-    constraints = _checked_constraints(constraints, domain)
+    columns, y = checked_columns(x, y, 1 + len(box))
+    constraints = checked_constraints(constraints, domain)
+
     points = _collocation(domain, constraints)
-    held = slices(box)
-    mesh = np.vstack([np.tile(points, len(held)), held.repeat(len(points), axis=0).T])
-    first, *others = np.hstack([columns, mesh])
-    jets = np.array(jet(tree, first, **dict(zip(box, others, strict=True))))
-    predicted = jets[0, : len(y)]
-    curves: Any = np.hsplit(jets[:, len(y) :], len(held))
+    predicted, curves = _evaluated(tree, columns, points, box)
     if not np.isfinite(predicted).all() or (constraints and not np.isfinite(curves).all()):
         return Loss(math.inf, math.inf, math.inf)
 
     physics = 0.0
     mode = 0.0
-    terms = dict[str, float]()
+    terms: dict[str, float] = {}
     with np.errstate(over="ignore"):
-        data = float(np.mean(Evaluator(_data_loss(data_loss) or _SQUARE)(r=predicted - y)))
+        data = _misfit(predicted - y, checked_data_loss(data_loss))
         for constraint in constraints:
             penalty = float(np.max([constraint.penalty(points, curve) for curve in curves]))
             terms[constraint.name] = terms.get(constraint.name, 0.0) + penalty
@@ -85,39 +126,11 @@ def score(
     return Loss(data, physics, mode, terms)
 
 
-def _data_loss(given: str | Node | None) -> Node | None:
-    """A user's cost of a residual, checked. None for its square."""
-    if given is None or isinstance(given, Node):
-        return given
-    try:
-        tree = expanded(read(given, ["r"], [_ABS]), _MOST_NODES_IN_COST)
-    except InputError as error:
-        raise InputError(f"in the data loss, {error}") from None
-    cost = Evaluator(tree)
-    if cost(r=0.0)[0] != 0:
-        raise InputError(f"the data loss must be 0 at r = 0, not {cost(r=0.0)[0]:g}")
-    for r in np.outer([1, -1], np.append(0, np.geomspace(1e-6, 1, 60))):
-        found = cost(r=r)[0] + 0 * r
-        wrong = np.append(np.diff(found) < -1e-12, not np.any(found > 0))
-        if wrong.any():
-            where = r[np.argmax(wrong)]
-            raise InputError(f"the data loss must grow with the size of r: see r = {where:z.3g}")
-    return None if tree == _SQUARE else tree
-
-
-def _checked_constraints(given: Any, domain: Interval) -> tuple[_Constraint, ...]:
-    """A user's constraints, or a single one, if each has a place in the domain."""
-    low, high = checked_range("the domain", domain)
-    constraints = tuple(given) if isinstance(given, Iterable) else (given,)
-    for constraint in constraints:
-        if not isinstance(constraint, _Constraint):
-            raise InputError(
-                f"{constraint!r} is not one of the classes in pcsr.constraints; "
-                "a function of your own goes in a Term"
-            )
-        if constraint.over[1] < low or constraint.over[0] > high:
-            raise InputError(f"the constraint '{constraint.name}' lies outside the domain {domain}")
-    return constraints
+def _misfit(residuals: Array, data_loss: Node | None) -> float:
+    """The mean of the squared residuals, or of a user's own cost of them."""
+    if data_loss is None:
+        return float(np.mean(residuals * residuals))
+    return float(np.mean(Evaluator(data_loss)(r=residuals)))
 
 
 def _collocation(
@@ -131,34 +144,21 @@ def _collocation(
     return np.union1d(np.linspace(low, high, count), ends)
 
 
-def _modes(expression: str | Node, points: Array, /, **held: Array) -> int:
-    """The most modes that the expression shows at these points, on any row of the others."""
-    return max(map(count_modes, np.atleast_2d(jet(expression, points, **held)[2])))
+def _evaluated(tree: Node, columns: Array, points: Array, box: Ranges) -> tuple[Array, list[Jet]]:
+    """The equation's values at the data, and its jet at the collocation points on each slice.
+
+    Without a box there is one slice. All the places are evaluated together, the data's first.
+    """
+    held = slices(box)
+    mesh = np.vstack([np.tile(points, len(held)), held.repeat(len(points), axis=0).T])
+    s, *others = np.hstack([columns, mesh])
+    jets = np.array(jet(tree, s, **dict(zip(box, others, strict=True))))
+    count = columns.shape[1]
+    values, slopes, curvatures = jets[:, count:].reshape(3, len(held), len(points))
+    return jets[0, :count], list(zip(values, slopes, curvatures, strict=True))
 
 
-def _checked_columns(x: ArrayLike, y: ArrayLike, variables: int) -> tuple[Array, Array]:
-    columns = np.atleast_2d(_numbers(x).T)
-    if columns.shape[:-1] != (variables,):
-        raise InputError(
-            f"x must have a column for each of {variables} variable(s), not the shape {np.shape(x)}"
-        )
-    for column in columns:
-        _checked_points(column, y)
-    return columns, _numbers(y)
-
-
-def _checked_points(x: ArrayLike, y: ArrayLike) -> tuple[Array, Array]:
-    x = _numbers(x)
-    y = _numbers(y)
-    if x.ndim != 1 or x.shape != y.shape or not x.size:
-        raise InputError(f"the data must be two equally long lists, not {x.shape} and {y.shape}")
-    if (bad := np.flatnonzero(~(np.isfinite(x) & np.isfinite(y)))).size:
-        raise InputError(f"point {bad[0] + 1} is not finite: ({x[bad[0]]}, {y[bad[0]]})")
-    return x, y
-
-
-def _numbers(given: ArrayLike) -> Array:
-    try:
-        return np.asarray(given, dtype=float)
-    except (TypeError, ValueError) as error:
-        raise InputError(f"the data must be numbers: {error}") from None
+def _sampled_modes(expression: str | Node, points: Array, /, **held: Array) -> int:
+    """The modes that these points show; with other variables ``held``, the most on any slice."""
+    _, _, curvatures = jet(expression, points, **held)
+    return max(count_modes(row) for row in np.atleast_2d(curvatures))

@@ -5,6 +5,7 @@ from functools import partial
 from numbers import Integral
 
 from pcsr._algebra import Node, checked_names, expanded, parse
+from pcsr._checks import checked_constraints
 from pcsr._errors import InputError
 from pcsr._numerics.regions import checked_box
 from pcsr._proof import claims, splitting
@@ -16,7 +17,6 @@ from pcsr._proof.splitting import settle
 from pcsr._proof.surfaces import claims_over
 from pcsr._types import Ranges
 from pcsr.constraints import Bounds, Term, _Constraint, retention
-from pcsr.loss import _checked_constraints
 
 
 def certify(
@@ -50,7 +50,7 @@ def certify(
             f"a retention curve's end conditions are at {variable} = 0 and 1, which lie outside "
             f"the box's [{low:g}, {high:g}]; leave out modes, and give constraints such as Modes"
         )
-    claimed += _checked_constraints(constraints, box[variable])
+    claimed += checked_constraints(constraints, box[variable])
     if not claimed or any(isinstance(c, Term) for c in claimed):
         raise InputError("say what to prove: the number of modes, or constraints other than a Term")
     return BoxCertificate(text, modes, tuple(claims_over(text, claimed, box)), box)

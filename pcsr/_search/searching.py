@@ -9,6 +9,7 @@ from typing import Any
 from numpy.typing import ArrayLike
 
 from pcsr._algebra import Defined, Node, checked_names, expanded, read
+from pcsr._checks import checked_columns, checked_constraints, checked_data_loss
 from pcsr._errors import InputError
 from pcsr._numerics.regions import checked_box, checked_range, slices
 from pcsr._proof import prove_over
@@ -18,7 +19,7 @@ from pcsr._search.result import Equation, Result, Step
 from pcsr._search.variants import hardened
 from pcsr._types import Array, Interval, Ranges
 from pcsr.constraints import _Constraint
-from pcsr.loss import Loss, _checked_columns, _checked_constraints, _collocation, _data_loss, _modes
+from pcsr.loss import Loss, _collocation, _sampled_modes
 
 WORTH_PROVING = 0.96
 """A longer equation joins a proved front if its loss is this share or less."""
@@ -58,14 +59,14 @@ def search(
         chosen, iterations, max_nodes=max_nodes, seed=seed, threads=threads, guard=guard
     )
     names = checked_names(variables, settings.operators)
-    (x, *others), y = _checked_columns(x, y, len(names))
+    (x, *others), y = checked_columns(x, y, len(names))
     domain = checked_range("the domain", _extent(x) if domain is None else domain)
     problem = Problem(
         x,
         y,
-        _checked_constraints(constraints, domain),
+        checked_constraints(constraints, domain),
         domain,
-        data_loss=_data_loss(data_loss),
+        data_loss=checked_data_loss(data_loss),
         variables=names,
         others=tuple(others),
         box=_box(dict(zip(names[1:], map(_extent, others), strict=True)), checked_box(box)),
@@ -101,7 +102,7 @@ def assess(expression: str | Node, problem: Problem) -> Equation:
     text = str(expression)
     tree = read(text, problem.variables)
     held = dict(zip(problem.box, slices(problem.box).T[..., None], strict=True))
-    modes = _modes(tree, _collocation(problem.domain), **held)
+    modes = _sampled_modes(tree, _collocation(problem.domain), **held)
     return Equation(text, tree.size, modes, problem.loss(tree))
 
 

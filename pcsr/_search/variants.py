@@ -4,13 +4,13 @@ import math
 from collections.abc import Sequence
 from dataclasses import replace
 
+from pcsr import _checks
 from pcsr._algebra import ZERO
 from pcsr._errors import InputError
 from pcsr._proof import scales_of_values
 from pcsr._search.problem import Problem, Settings
 from pcsr._types import Array
 from pcsr.constraints import Modes, Term, _Band, _Constraint, retention
-from pcsr.loss import _checked_constraints
 
 VARIANTS = ("vanilla", "physics", "physics_mode", "certified")
 
@@ -65,7 +65,7 @@ def _condition(constraint: _Constraint) -> tuple[type, dict[str, object]]:
 
 def checked_constraints(given: object, modes: int | None) -> tuple[list[_Constraint], int | None]:
     """A user's constraints as a list, and the number of modes, which one of them may set."""
-    constraints = list(_checked_constraints(given, (0.0, 1.0)))
+    constraints = list(_checks.checked_constraints(given, (0.0, 1.0)))
     counts = {c.count for c in constraints if isinstance(c, Modes) and c.over == Modes(0).over}
     counts |= set() if modes is None else {modes}
     if len(counts) > 1:

@@ -9,12 +9,12 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
+from pcsr._checks import checked_points
 from pcsr._display import drawing, markup
 from pcsr._display.text import counted
 from pcsr._errors import InputError
 from pcsr._soil.units import kpa_per
 from pcsr._types import Array
-from pcsr.loss import _checked_points
 
 QUANTITIES = {
     "saturation": "Degree of saturation",
@@ -81,7 +81,7 @@ class Sample:
     _origin: Origin = field(default=Origin(), kw_only=True)
 
     def __post_init__(self) -> None:
-        suction, water = _checked_points(self.suction, self.water)
+        suction, water = checked_points(self.suction, self.water)
         if (suction < 0).any():
             raise InputError(f"suction must be zero or positive, not {suction.min():g}")
         if self.unit is not None:

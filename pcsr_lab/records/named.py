@@ -14,7 +14,7 @@ from pcsr._runs.band import Band
 from pcsr._soil.sample import Sample
 from pcsr._soil.units import KPA_PER, LOG_OVEN_DRY_CM, OVEN_DRY_KPA
 from pcsr._types import Array
-from pcsr.loss import _collocation, _modes
+from pcsr.loss import _collocation, _sampled_modes
 from pcsr.mapping import Mapping
 from pcsr_lab.records import bands
 from pcsr_lab.records.record import Alternative, RunnerUp
@@ -68,7 +68,7 @@ def proof_of(
     """The equation mapped and proved, with these modes or else with as many as it has."""
     text, mapping = written.mapped(min(_wet_end(written, sample, s_res), wetter_than), s_res)
     expression = str(parse(text))
-    counts = [_modes(expression, _collocation((0, 1), count=n)) for n in (100, 4001)]
+    counts = [_sampled_modes(expression, _collocation((0, 1), count=n)) for n in (100, 4001)]
     if modes is not None and counts != [modes] * 2:
         return None
     certificate = certify(expression, counts[1])
