@@ -17,11 +17,15 @@ class Band:
     """Pointwise limits on the curve, on an even grid of log suction."""
 
     suction: tuple[Positive, ...]
+    """The grid, in the fit's unit."""
     lower: tuple[float, ...]
+    """The lower limit at each suction."""
     upper: tuple[float, ...]
+    """The upper limit at each suction."""
     level: Level
+    """The probability that the limits are meant to hold: 0.95."""
     replicates: Count
-    """The forms that it draws on or, for a search of trees, its bootstrap refits."""
+    """How many forms it draws on or, for a search of trees, how many bootstrap refits."""
 
     @classmethod
     def _of(
@@ -37,5 +41,9 @@ class Band:
 
 
 def envelope(lower: Array, upper: Array) -> tuple[Array, Array]:
-    """The true curve never rises, so each limit also holds for all that is wetter, or drier."""
+    """Limits in order of rising suction, tightened so that neither rises.
+
+    The true curve never rises. So a lower limit also holds at every lower suction, and an upper
+    limit at every higher one.
+    """
     return np.maximum.accumulate(lower[::-1])[::-1], np.minimum.accumulate(upper)

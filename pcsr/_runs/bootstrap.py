@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -26,6 +27,16 @@ _FEWEST_SPARE_POINTS = 2
 _GRID = np.linspace(0, 1, 121)
 
 
+class _Scatter(NamedTuple):
+    """The errors of single measurements, and the degrees of freedom left to estimate them."""
+
+    errors: Array
+    freedom: int
+
+    def variance(self) -> float:
+        return float(np.mean(self.errors**2))
+
+
 def band(
     tree: Node,
     problem: Problem,
@@ -41,11 +52,11 @@ def band(
     curve = jet(tree, problem.x)[0]
     scatter = _scatter(problem, curve, len(tree.constants))
     if scatter is None:
-        lent = filter(None, (_scatter(problem, *model) for model in stand_ins))
-        scatter = min(lent, key=lambda found: float(np.mean(found[0] ** 2)), default=None)
+        lent = [_scatter(problem, values, parameters) for values, parameters in stand_ins]
+        scatter = min(filter(None, lent), key=_Scatter.variance, default=None)
     if scatter is None or not tree.constants:
         return None
-    errors, spare = scatter
+    errors, freedom = scatter
 
     random = np.random.default_rng(seed)
     count = len(problem.x)
@@ -53,25 +64,29 @@ def band(
     for _ in range(_REPLICATES):
         drawn = random.choice(errors, count) * random.choice((-1, 1), count)
         # The size of the scatter is itself uncertain, which is what Student's t allows for.
-        drawn *= math.sqrt(spare / random.chisquare(spare)) / np.sqrt(problem.weights)
+        drawn *= math.sqrt(freedom / random.chisquare(freedom)) / np.sqrt(problem.weights)
         refit = retune(tree, replace(problem, y=curve + drawn))
-        if refit is not None and np.isfinite(values := jet(refit, _GRID)[0]).all():
+        if refit is None:
+            continue
+        values = jet(refit, _GRID)[0]
+        if np.isfinite(values).all():
             curves.append(values)
     if len(curves) < _FEWEST_REPLICATES:
         return None
 
     limits = np.quantile(curves, [(1 - LEVEL) / 2, (1 + LEVEL) / 2], axis=0, method="weibull")
-    limits = np.round(mapping.unmap_saturation(limits), 5) + 0.0
+    limits = np.round(mapping.unmap_saturation(limits), 5) + 0.0  # This turns -0.0 into 0.0.
     return Band._of(mapping.unmap_suction(_GRID), limits, len(curves))
 
 
-def _scatter(problem: Problem, fitted: Array, parameters: int) -> tuple[Array, int] | None:
-    """The errors of single measurements, and the degrees of freedom left to estimate them."""
-    # The mean of n measurements scatters 1 / sqrt(n) as much as one of them. At the two ends the
-    # constraints, not the points, decide the curve.
-    errors = ((problem.y - fitted) * np.sqrt(problem.weights))[(problem.x > 0) & (problem.x < 1)]
-    spare = len(errors) - parameters
-    if spare < _FEWEST_SPARE_POINTS:
+def _scatter(problem: Problem, fitted: Array, parameters: int) -> _Scatter | None:
+    """The points' scatter about a model's values. None if its parameters leave too few to spare."""
+    # The mean of n measurements scatters 1 / sqrt(n) as much as one of them.
+    errors = (problem.y - fitted) * np.sqrt(problem.weights)
+    # At the two ends the constraints, not the points, decide the curve.
+    errors = errors[(problem.x > 0) & (problem.x < 1)]
+    freedom = len(errors) - parameters
+    if freedom < _FEWEST_SPARE_POINTS:
         return None
     # Fitting shrinks the residuals: each parameter uses up one degree of freedom.
-    return errors * math.sqrt(len(errors) / spare), spare
+    return _Scatter(errors * math.sqrt(len(errors) / freedom), freedom)

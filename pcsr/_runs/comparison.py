@@ -3,7 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import Any, TypeVar
+from typing import TypedDict, TypeVar
 
 import numpy as np
 
@@ -14,12 +14,22 @@ from pcsr._soil import baselines
 from pcsr._soil.baselines import Baseline
 from pcsr._soil.sample import Sample
 from pcsr._soil.standard_models import SINGLE, VAN_GENUCHTEN
+from pcsr._types import Array
 from pcsr.mapping import Mapping
 
 DISCOVERED = "Discovered equation"
 """The stored name of the equation's own score, whichever method found it."""
 _FAR = 0.05  # An error in saturation above this gets a warning.
 _R = TypeVar("_R", bound=Record)
+
+
+class Terms(TypedDict):
+    """The arguments that every standard model is fitted with."""
+
+    suction: Array
+    water: Array
+    weights: Array | None
+    saturated: baselines.Saturated
 
 
 def compared(record: _R, models: Sequence[Baseline], parameter_count: int | None = None) -> _R:
@@ -36,7 +46,10 @@ def compared(record: _R, models: Sequence[Baseline], parameter_count: int | None
     aicc = baselines.aicc(rmse, len(errors), parameter_count)
 
     scores = [ModelScore(DISCOVERED, rmse, aicc, parameter_count)]
-    scores += [ModelScore(m.name, m.rmse, m.aicc, m.parameter_count, m.parameters) for m in models]
+    scores += [
+        ModelScore(model.name, model.rmse, model.aicc, model.parameter_count, model.parameters)
+        for model in models
+    ]
     warning = _misfit_warning(rmse / water_scale(record))
     return replace(record, comparison=tuple(scores), notes=record.notes + warning)
 
@@ -66,17 +79,19 @@ def durner_modes(record: Record) -> int:
     return max(record.settings.get("modes") or record.modes, 2)
 
 
-def same_terms(record: Record) -> dict[str, Any]:
-    """The arguments that fit a model to the same points, with the same saturated value or none."""
+def same_terms(record: Record) -> Terms:
+    """The record's points. A model's saturated value is fitted only if the equation's was."""
     sample = sample_of(record)
     full = water_scale(record)
     saturated: baselines.Saturated = full
     if record.mapping.sw_max < 1:
-        saturated = (1e-9, full)
+        saturated = (baselines.TINY_WATER, full)
     elif saturated_was_fitted(sample, record.mapping):
-        saturated = None if record.quantity == "gravimetric" else (1e-9, max(1.0, full))
-    points = {"suction": sample.suction, "water": sample.water, "weights": sample.weights}
-    return points | {"saturated": saturated}
+        by_mass = record.quantity == "gravimetric"  # Only such a water content can be above 1.
+        saturated = None if by_mass else (baselines.TINY_WATER, max(1.0, full))
+    return Terms(
+        suction=sample.suction, water=sample.water, weights=sample.weights, saturated=saturated
+    )
 
 
 def model_named(name: str, models: Sequence[Baseline]) -> Baseline:

@@ -80,15 +80,17 @@ def plan_for(
     mode_weight: float = 1.0,
     constraints: Sequence[_Constraint] = (),
     engine: str = "builtin",
-    **settings: Any,
+    **changes: Any,
 ) -> Plan:
     """The plan of ``pcsr.paper.run``, which describes the arguments."""
-    chosen = settings_for(variant, **settings)
+    settings = settings_for(variant, **changes)
     engines.check_name(engine)
     constraints, modes = checked_constraints(constraints, checked_modes(modes))
     if not isinstance(dataset, datasets.Dataset):
         dataset = datasets.dataset(dataset)
-    modes = checked_modes(dataset.modes if modes is None else modes) or 1
+    modes = checked_modes(dataset.modes if modes is None else modes)
+    if modes is None:
+        raise InputError(f"give the number of modes, which the dataset {dataset.name!r} lacks")
 
     weighted = [] if variant == "vanilla" else retention(weight=physics_weight)
     if variant in ("physics_mode", "certified"):
@@ -100,7 +102,7 @@ def plan_for(
     require_points_inside(sample, dataset.mapping)
     notes = cautions(sample, dataset.mapping, full_water(sample.quantity, sample.saturated))
     choices = Choices(dataset.mapping, modes, sample.saturated, notes)
-    return Plan(sample, choices, variant, chosen, engine, [*weighted, *constraints])
+    return Plan(sample, choices, variant, settings, engine, [*weighted, *constraints])
 
 
 def checked_modes(modes: int | None) -> int | None:
@@ -116,9 +118,9 @@ def mapped_problem(
     sample: Sample, choices: Choices, variant: str, constraints: Sequence[_Constraint] = ()
 ) -> Problem:
     """The sample in mapped space, under the variant's constraints."""
-    scale = full_water(sample.quantity, choices.saturated)
+    full = full_water(sample.quantity, choices.saturated)
     x = choices.mapping.map_suction(sample.suction)
-    y = choices.mapping.map_saturation(sample.water / scale)
+    y = choices.mapping.map_saturation(sample.water / full)
     return replace(problem_for(variant, x, y, choices.modes, constraints), counts=sample._shares)
 
 

@@ -17,14 +17,18 @@ from pcsr.mapping import Mapping
 
 @dataclass(frozen=True)
 class ModelScore:
-    """How closely one model follows the data. ``rmse`` is in the sample's measure of water."""
+    """How closely one model follows the points."""
 
     name: str
+    """The model's name."""
     rmse: Size
+    """Its root mean square error, in the sample's measure of water."""
     aicc: float | None
-    """None where there are too few points for the number of parameters."""
+    """Akaike's corrected criterion. None where there are too few points for the parameters."""
     parameter_count: Count
+    """How many parameters were fitted."""
     parameters: dict[str, float] = field(default_factory=dict)
+    """A standard model's parameters, by their usual names."""
 
 
 @dataclass(frozen=True)
@@ -56,7 +60,7 @@ class Record:
     quantity: str = "saturation"
     """The sample's measure of water: "saturation", "volumetric" or "gravimetric"."""
     saturated_water_content: float | None = None
-    """None for a fit to degrees of saturation, unless one was given."""
+    """The water content at saturation. None for degrees of saturation, unless it was given."""
     point_count: int = 0
     """The number of measured points."""
     measured_range: Interval | None = None
@@ -87,7 +91,10 @@ class Record:
     @property
     def short(self) -> str | None:
         """The expression in your own operators, if it has any."""
-        return next((e.short for e in self.front if e.expression == self.expression), None)
+        for equation in self.front:
+            if equation.expression == self.expression:
+                return equation.short
+        return None
 
     @cached_property
     def curve(self) -> Curve:

@@ -112,12 +112,15 @@ def check_limits(ends: Interval | None, band: Band | None) -> None:
     """Refuse a stored range or band that makes no sense."""
     if ends and ends[0] > ends[1]:
         raise InputError("measured_range must be two suctions, the lower first")
-    if band and not 2 <= len(band.suction) == len(band.lower) == len(band.upper):
+    if band is None:
+        return
+    count = len(band.suction)
+    if count < 2 or len(band.lower) != count or len(band.upper) != count:
         raise InputError("band must have suctions, with a lower and an upper limit for each")
 
 
 def dumps(record: Record) -> str:
-    """The file's text."""
+    """The record as the text of a ``fit.json``."""
     return _document.dumps(keys_of(record), "fit")
 
 
@@ -131,10 +134,11 @@ def read(path: Path) -> Record:
 
 
 def keys_of(record: Record) -> dict[str, Any]:
-    """What is stored, in order."""
+    """The keys of a ``fit.json`` in their order, with the record's values."""
     texts = record.expression, *(equation.expression for equation in record.front)
     saturated = record.saturated_water_content
     return {
+        # A reader of version 1 does not know erfc.
         "format_version": 2 if any("erfc" in text for text in texts) else 1,
         "name": record.name,
         "expression": record.expression,

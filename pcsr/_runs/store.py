@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from filelock import FileLock
 
-from pcsr._algebra import parse
+from pcsr._algebra import Node, parse
 from pcsr._errors import InputError, concerning
 from pcsr._files import DATA
 from pcsr._runs import run_json
@@ -40,7 +40,8 @@ class Store:
     folder : str or path, optional
         By default, the folder of the runs that come with the book.
     save : bool, default False
-        Whether to save a run that the folder lacks. Nothing in it is ever replaced.
+        Whether to save a run that the folder lacks. It has one place for each dataset, variant,
+        engine, guard and seed, and the first run that is saved there is never replaced.
 
     Attributes
     ----------
@@ -64,13 +65,17 @@ class Store:
         self.loaded = 0
         self.searched = 0
 
-    def holds(self, dataset: str | Dataset, variant: str, **options: Any) -> bool:
+    def holds(self, dataset: str | Dataset, variant: str = "physics_mode", **options: Any) -> bool:
         """Whether ``pcsr.paper.run`` would find this run here, and not have to search.
 
         Parameters
         ----------
-        dataset, variant, **options
+        dataset : str or Dataset
             As in ``pcsr.paper.run``.
+        variant : str, default "physics_mode"
+            As in ``pcsr.paper.run``.
+        **options
+            Its other arguments, apart from ``store``.
 
         Returns
         -------
@@ -84,6 +89,7 @@ class Store:
         >>> store.holds("multimodal_a", "physics"), store.holds("multimodal_a", "physics", seed=1)
         (True, False)
         """
+        options.pop("progress", None)  # It is no part of a plan.
         return self._find(plan_for(dataset, variant, **options)) is not None
 
     def _fetch(self, plan: Plan, search: Callable[[], Run]) -> Run:
@@ -98,8 +104,7 @@ class Store:
 
         place = place_of(plan)
         if self.save and place is not None:
-            # Two processes may want one search at the same time.
-            with FileLock(self.folder / LOCKS / "-".join(place.parts)):
+            with self._lock(place):
                 if not (self.folder / place / run_json.FILE_NAME).exists():
                     run = searched()
                     run.save(self.folder / place)
@@ -110,6 +115,14 @@ class Store:
             self.loaded += 1
             return Run._from(stored, sample=plan.sample)
         return searched()
+
+    def _lock(self, place: Path) -> FileLock:
+        """The lock on one run's subfolder: two processes may want one search at the same time."""
+        try:
+            (self.folder / LOCKS).mkdir(parents=True, exist_ok=True)
+        except OSError as error:
+            raise InputError(f"cannot save in {self.folder}: {error.strerror or error}") from None
+        return FileLock(self.folder / LOCKS / "-".join(place.parts))
 
     def _find(self, plan: Plan) -> Record | None:
         place = place_of(plan)
@@ -146,6 +159,8 @@ def _is_result_of(plan: Plan, stored: Record) -> bool:
         del wanted["guard"]  # It has no constraints to guard.
     return (
         stored.data_sha256 == plan.sample.sha256
+        and stored.unit == plan.sample.unit
+        and stored.quantity == plan.sample.quantity
         and stored.mapping == plan.choices.mapping
         and stored.saturated_water_content == plan.choices.saturated
         and not stored.interrupted
@@ -157,21 +172,31 @@ def _is_result_of(plan: Plan, stored: Record) -> bool:
 def rescore(saved: Record | Equation, problem: Problem) -> None:
     """Raise ``InputError`` unless an equation has its saved size and loss on this problem."""
     tree = parse(saved.expression)
-    now = problem.loss(tree)
-    same = _close(saved.loss, now)
-    if not same:
-        # A search can end on the sine of a huge number, whose loss depends on a machine's rounding.
-        errors = [replace(problem, x=problem.x * nudge).loss(tree).data ** 0.5 for nudge in _NUDGES]
-        same = _close(saved.loss, now, slack=3 * (max(errors) - min(errors)))
+    loss = problem.loss(tree)
+    same_loss = _close(saved.loss, loss)
+    if not same_loss:
+        same_loss = _close(saved.loss, loss, slack=3 * _rounding_spread(tree, problem))
     # An operator of a user's own counts as one node, and is stored written out.
-    if not same or (tree.size != saved.complexity and not saved.short):
+    same_size = tree.size == saved.complexity or bool(saved.short)
+    if not (same_loss and same_size):
         raise InputError(
             f"a saved result is stale: an equation saved with loss {saved.loss.total:.8g} now has "
-            f"loss {now.total:.8g}; search again"
+            f"loss {loss.total:.8g}; search again"
         )
 
 
+def _rounding_spread(tree: Node, problem: Problem) -> float:
+    """How far the RMSE moves with the last bits of the mapped suctions.
+
+    A search can end on the sine of a huge number, whose loss depends on a machine's rounding.
+    """
+    nudged = (replace(problem, x=problem.x * nudge) for nudge in _NUDGES)
+    errors = [each.loss(tree).data ** 0.5 for each in nudged]
+    return max(errors) - min(errors)
+
+
 def _close(saved: Loss, now: Loss, slack: float = 0.0) -> bool:
+    """Whether the square root of each part of two losses is the same, to within rounding."""
     pairs = [(saved.data, now.data), (saved.physics, now.physics), (saved.mode, now.mode)]
     # An error is a difference of numbers near 1, so its last digits are absolute.
     return all(math.isclose(a**0.5, b**0.5, rel_tol=1e-7, abs_tol=1e-9 + slack) for a, b in pairs)

@@ -1,4 +1,4 @@
-"""A discovered equation in physical units."""
+"""``Curve``: a mapped equation as a water retention curve in physical units."""
 
 import math
 from dataclasses import KW_ONLY, dataclass, field, replace
@@ -21,10 +21,13 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 _TOLERANCE = 1e-6  # By how much a proved curve may leave its range.
-# Two levels of K / Ks near saturation.
+_WILTING_KPA = 1500.0
+_MUALEM_TORTUOSITY = 0.5
 _COLLAPSED = 0.25
+"""A K / Ks below this, in a soil that is nearly saturated, calls for a limit on the pores' size."""
 SOUND = 0.5
-_PORES = (750, 500, 250, 100)  # Radii in micrometres, which drain at 2 to 15 cm.
+"""The K / Ks that such a limit should give back to the nearly saturated soil."""
+_PORE_LIMITS_MICRONS = (750, 500, 250, 100)  # These radii drain at heads of 2 to 15 cm.
 
 
 class MeasuredConductivity(Protocol):
@@ -39,17 +42,41 @@ class MeasuredConductivity(Protocol):
 
 @dataclass(frozen=True)
 class Curve:
-    """A water retention curve: ``expression`` under ``mapping``, constant outside [s_min, s_res].
+    """A water retention curve: an equation in mapped space, put back into physical units.
 
-    Suctions are in ``unit`` (None if unknown); a negative one is a positive pore pressure. Water
-    contents are ``saturated_water_content`` times saturation: by mass if ``quantity`` is
-    "gravimetric", otherwise by volume. Methods take a number or an array of any shape.
-
-    ``k_s`` is the saturated conductivity, in any unit. ``tortuosity`` and ``widest_pore`` are
-    described under ``relative_conductivity``.
+    It is constant below the mapping's ``s_min`` and above its ``s_res``. A negative suction is a
+    positive pore pressure. Methods take a number or an array of any shape, and raise ``InputError``
+    if they need something that the curve was not given. A fit's or a run's ``curve`` is one.
 
     The curve is also a ``pedon.SoilModel``. As in pedon, ``theta``, ``s``, ``k_r``, ``k`` and
     ``h`` work in centimetres of head, whatever ``unit`` is, and in volumetric water content.
+
+    Parameters
+    ----------
+    expression : str
+        The mapped saturation, as Python in the mapped suction ``s``.
+    mapping : Mapping
+        The way from suction and saturation to mapped space.
+    unit : {"Pa", "hPa", "kPa", "MPa", "bar", "cm", "m"}, optional
+        The unit of suction, if it is known.
+    saturated_water_content : float, optional
+        A water content is this times the degree of saturation.
+    quantity : {"saturation", "volumetric", "gravimetric"}, default "saturation"
+        The measure of water. Water contents are by mass if it is "gravimetric", or else by volume.
+    k_s : float, optional
+        The saturated conductivity, in any unit.
+    tortuosity : float, default 0.5
+        The exponent of Mualem's model. See ``relative_conductivity``.
+    widest_pore : float, optional
+        A radius in micrometres. In Mualem's model, wider pores count as this wide.
+
+    Examples
+    --------
+    >>> import pcsr
+    >>> mapping = pcsr.Mapping(s_min=1, s_res=10_000, sw_res=0.2)
+    >>> curve = pcsr.Curve("1 - s", mapping, unit="kPa", saturated_water_content=0.4)
+    >>> curve.water_content([0, 100, 1e6]).round(2)
+    array([0.4 , 0.24, 0.08])
     """
 
     expression: str
@@ -59,7 +86,7 @@ class Curve:
     saturated_water_content: float | None = None
     quantity: str = "saturation"
     k_s: float | None = None
-    tortuosity: float = 0.5
+    tortuosity: float = _MUALEM_TORTUOSITY
     widest_pore: float | None = None
     _measured_k: MeasuredConductivity | None = field(default=None, repr=False)
     _k_unit: str | None = field(default=None, repr=False)
@@ -68,7 +95,7 @@ class Curve:
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "expression", str(self.expression))
-        _ = self._tree
+        _ = self._tree  # Refuses an expression that cannot be read.
         if not isinstance(self.mapping, Mapping):
             raise InputError(f"the mapping must be a pcsr.Mapping, not {self.mapping!r}")
         if self.unit is not None:
@@ -90,31 +117,43 @@ class Curve:
     ) -> "Curve":
         """The same curve, with what its data did not say.
 
-        ``unit`` names the unit that the suctions were in; ``to`` converts. Either ``theta_s``, the
-        saturated volumetric water content, or, for gravimetric data, ``dry_density`` in g/cm3
-        makes the curve volumetric. The rest set the conductivity model. With measured
-        conductivities, ``k_s`` rescales their equation, and the other two replace it by Mualem's.
+        Parameters
+        ----------
+        unit : str, optional
+            The unit that the suctions were in. This converts nothing; ``to`` does.
+        theta_s : float, optional
+            The saturated volumetric water content, as a fraction. It makes the curve volumetric.
+        dry_density : float, optional
+            In g/cm3. In place of ``theta_s``, it makes a gravimetric curve volumetric.
+        k_s : float, optional
+            The saturated conductivity, in any unit. It rescales an equation that was fitted to
+            measured conductivities.
+        tortuosity, widest_pore : float, optional
+            As in ``Curve``. With either, Mualem's model replaces an equation that was fitted to
+            measured conductivities.
+
+        Returns
+        -------
+        Curve
+            A new curve.
+
+        Raises
+        ------
+        InputError
+            If a value is impossible, or contradicts what the curve has.
+
+        Examples
+        --------
+        >>> import pcsr
+        >>> curve = pcsr.Curve("1 - s", pcsr.Mapping(1, 10_000))
+        >>> round(curve.given(unit="kPa", theta_s=0.4).field_capacity(), 3)
+        0.248
         """
         if unit is not None and self.unit not in (None, unit):
             raise InputError(f"the fit's suctions are known to be in {self.unit}, not {unit}")
-        if theta_s is not None or dry_density is not None:
-            self._require_rigid()
         curve = self
-        if dry_density is not None:
-            check_above(0, "the dry density", dry_density)
-            if theta_s is not None:
-                raise InputError("give either theta_s or the dry density, not both")
-            if self.quantity != "gravimetric":
-                raise InputError("a dry density applies only to gravimetric water contents")
-            theta_s = self._saturated * dry_density
-        if theta_s is not None:
-            check_above(0, "theta_s", theta_s)
-            if theta_s > 1:
-                hint = "is a fraction" if dry_density is None else "needs a dry density in g/cm3"
-                raise InputError(f"theta_s would be {theta_s:g}, which is above 1; it {hint}")
-            own = self.saturated_water_content
-            if self.quantity != "gravimetric" and own not in (None, theta_s):
-                raise InputError(f"the fit has its own saturated water content, {own:g}")
+        if theta_s is not None or dry_density is not None:
+            theta_s = self._checked_theta_s(theta_s, dry_density)
             curve = replace(curve, saturated_water_content=theta_s, quantity="volumetric")
         if unit is not None:
             curve = replace(curve, unit=unit)
@@ -127,65 +166,199 @@ class Curve:
         return curve
 
     def to(self, unit: str) -> "Curve":
-        """The same curve with its suctions in another unit."""
+        """The same curve with its suctions in another unit.
+
+        Parameters
+        ----------
+        unit : {"Pa", "hPa", "kPa", "MPa", "bar", "cm", "m"}
+            Lengths are heads of water.
+
+        Returns
+        -------
+        Curve
+            A new curve.
+
+        Examples
+        --------
+        >>> import pcsr
+        >>> curve = pcsr.Curve("1 - s", pcsr.Mapping(1, 10_000), unit="kPa")
+        >>> curve.to("MPa").mapping.s_res
+        10.0
+        """
         factor = self._per(unit)
         s_min = self.mapping.s_min / factor
         s_res = self.mapping.s_res / factor
         mapping = replace(self.mapping, s_min=s_min, s_res=s_res)
-        measured_k = self._measured_k and self._measured_k.scaled(1 / factor)
+        measured_k = None if self._measured_k is None else self._measured_k.scaled(1 / factor)
         return replace(self, mapping=mapping, unit=unit, _measured_k=measured_k)
 
     def saturation(self, suction: ArrayLike) -> Array:
-        """The degree of saturation, exactly as the equation gives it: nothing is clipped."""
+        """The degree of saturation at a suction.
+
+        Parameters
+        ----------
+        suction : float or array_like
+            In the curve's ``unit``.
+
+        Returns
+        -------
+        float or ndarray
+            A fraction, exactly as the equation gives it: nothing is clipped.
+
+        Examples
+        --------
+        >>> import pcsr
+        >>> curve = pcsr.Curve("1 - s", pcsr.Mapping(1, 10_000))
+        >>> curve.saturation([0, 10, 100, 1e6]).round(2)
+        array([1.  , 0.75, 0.5 , 0.  ])
+        """
         return self.mapping.unmap_saturation(jet(self._tree, self._mapped(suction))[0])
 
     def slope(self, suction: ArrayLike) -> Array:
-        """The exact derivative of saturation by suction; zero outside (s_min, s_res)."""
-        m = self.mapping
+        """The exact derivative of saturation with respect to suction.
+
+        Parameters
+        ----------
+        suction : float or array_like
+            In the curve's ``unit``.
+
+        Returns
+        -------
+        float or ndarray
+            Per unit of suction. It is zero outside (``s_min``, ``s_res``).
+
+        Examples
+        --------
+        >>> import pcsr
+        >>> curve = pcsr.Curve("1 - s", pcsr.Mapping(1, 10_000))
+        >>> curve.slope([0.5, 10]).round(4)
+        array([ 0.    , -0.0109])
+        """
+        mapping = self.mapping
         suction = finite("suction", suction)
-        per_log = jet(self._tree, m.map_suction(suction))[1] * (m.sw_max - m.sw_res) / m.log_span
-        inside = (m.s_min < suction) & (suction < m.s_res)
-        return np.where(inside, per_log / np.maximum(suction, m.s_min), 0.0)[()]
+        mapped_slope = jet(self._tree, mapping.map_suction(suction))[1]
+        per_log_suction = mapped_slope * (mapping.sw_max - mapping.sw_res) / mapping.log_span
+        inside = (mapping.s_min < suction) & (suction < mapping.s_res)
+        return np.where(inside, per_log_suction / np.maximum(suction, mapping.s_min), 0.0)[()]
 
     def water_content(self, suction: ArrayLike) -> Array:
-        """The saturated water content times saturation."""
+        """The water content at a suction: the saturated water content times saturation.
+
+        Parameters
+        ----------
+        suction : float or array_like
+            In the curve's ``unit``.
+
+        Returns
+        -------
+        float or ndarray
+            By mass if ``quantity`` is "gravimetric", or else by volume.
+
+        Examples
+        --------
+        >>> import pcsr
+        >>> curve = pcsr.Curve("1 - s", pcsr.Mapping(1, 10_000))
+        >>> curve.given(theta_s=0.4).water_content([10, 100]).round(2)
+        array([0.3, 0.2])
+        """
         return self._saturated * self.saturation(suction)
 
     def capacity(self, suction: ArrayLike) -> Array:
-        """The water content lost per unit of suction."""
-        return 0.0 - self._saturated * self.slope(suction)
+        """The specific water capacity: the water content lost per unit of suction.
+
+        Parameters
+        ----------
+        suction : float or array_like
+            In the curve's ``unit``.
+
+        Returns
+        -------
+        float or ndarray
+            Positive where the soil drains.
+
+        Examples
+        --------
+        >>> import pcsr
+        >>> curve = pcsr.Curve("1 - s", pcsr.Mapping(1, 10_000))
+        >>> curve.given(theta_s=0.4).capacity([10, 100]).round(5)
+        array([0.00434, 0.00043])
+        """
+        return 0.0 - self._saturated * self.slope(suction)  # A plain minus would give -0.0.
 
     def suction(
         self, saturation: ArrayLike | None = None, *, water_content: ArrayLike | None = None
     ) -> Array:
-        """The inverse: the least suction in [s_min, s_res] that drains the soil this far."""
+        """The inverse of the curve: the least suction that drains the soil this far.
+
+        Parameters
+        ----------
+        saturation : float or array_like, optional
+            A degree of saturation.
+        water_content : float or array_like, optional
+            A water content, in place of ``saturation``.
+
+        Returns
+        -------
+        float or ndarray
+            In the curve's ``unit``, from ``s_min`` to ``s_res``.
+
+        Raises
+        ------
+        InputError
+            If the curve never has this value.
+
+        Examples
+        --------
+        >>> import pcsr
+        >>> curve = pcsr.Curve("1 - s", pcsr.Mapping(1, 10_000))
+        >>> curve.suction([0.75, 0.5]).round(1)
+        array([ 10., 100.])
+        """
         if saturation is not None and water_content is None:
             name = "saturation"
-            scale = 1.0
-            value = saturation
+            full = 1.0
+            water = saturation
         elif saturation is None and water_content is not None:
             name = "water content"
-            scale = self._saturated
-            value = water_content
+            full = self._saturated
+            water = water_content
         else:
             raise InputError("give either a saturation or a water content")
-        value = finite(name, value)
-        mapped = self.mapping.map_saturation(value / scale)
-        low = min(self._uncapped.range[0], 0)
-        high = max(self._uncapped.range[1], 1)
-        if (outside := (mapped < low - _TOLERANCE) | (mapped > high + _TOLERANCE)).any():
-            low, high = scale * self.mapping.unmap_saturation([low, high])
+        water = finite(name, water)
+        mapped = self.mapping.map_saturation(water / full)
+        lowest = min(self._uncapped.range[0], 0)
+        highest = max(self._uncapped.range[1], 1)
+        outside = (mapped < lowest - _TOLERANCE) | (mapped > highest + _TOLERANCE)
+        if outside.any():
+            driest, wettest = full * self.mapping.unmap_saturation([lowest, highest])
             raise InputError(
-                f"no suction gives a {name} of {value[outside].flat[0]:g}: "
-                f"the curve runs from {high:.6g} to {low:.6g}"
+                f"no suction gives a {name} of {water[outside].flat[0]:g}: "
+                f"the curve runs from {wettest:.6g} to {driest:.6g}"
             )
         suction = self.mapping.unmap_suction(self._uncapped.inverse(mapped))
         return np.minimum(suction, self.mapping.s_res)
 
     def pore_size_distribution(self, radius: ArrayLike) -> Array:
-        """dS / dlog10(r): the share of pore volume per decade of radius, given in micrometres.
+        """The share of the pore volume in each decade of pore radius.
 
         A pore of radius r drains at 145.6 / r kPa (water at 20 C, contact angle zero).
+
+        Parameters
+        ----------
+        radius : float or array_like
+            In micrometres.
+
+        Returns
+        -------
+        float or ndarray
+            dS / dlog10(r).
+
+        Examples
+        --------
+        >>> import pcsr
+        >>> curve = pcsr.Curve("1 - s", pcsr.Mapping(1, 10_000), unit="kPa")
+        >>> curve.pore_size_distribution([1, 10, 1000]).round(2)
+        array([0.25, 0.25, 0.  ])
         """
         radius = finite("pore radius", radius)
         if (radius <= 0).any():
@@ -194,32 +367,116 @@ class Curve:
         return 0.0 - math.log(10) * suction * self.slope(suction)
 
     def air_entry_value(self) -> float:
-        """Where the tangent to the first step, on a log axis, meets the saturated plateau.
+        """The suction at which air enters the soil, by the tangent construction.
 
-        The step is the first mode, or a shoulder before it where two pore systems have merged.
+        It is where the tangent to the first step, on a log axis, meets the saturated plateau. The
+        step is the first mode, or a shoulder before it where two pore systems have merged.
+
+        Returns
+        -------
+        float
+            In the curve's ``unit``.
+
+        Raises
+        ------
+        InputError
+            If the curve has no mode.
+
+        Examples
+        --------
+        >>> import pcsr
+        >>> curve = pcsr.Curve("1 - 3*s**2 + 2*s**3", pcsr.Mapping(1, 10_000), unit="kPa")
+        >>> round(curve.air_entry_value(), 2)
+        4.64
         """
         return float(self.mapping.unmap_suction(self._uncapped.air_entry()))
 
     def field_capacity(self, kpa: float = 33.0) -> float:
-        """The water content at 33 kPa, or at another convention's suction in kPa."""
+        """The water content at field capacity.
+
+        Parameters
+        ----------
+        kpa : float, default 33
+            The suction that defines it, in kPa whatever the curve's ``unit`` is.
+
+        Returns
+        -------
+        float
+            The water content.
+
+        Examples
+        --------
+        >>> import pcsr
+        >>> curve = pcsr.Curve("1 - s", pcsr.Mapping(1, 10_000), unit="kPa")
+        >>> round(curve.given(theta_s=0.4).field_capacity(kpa=10), 3)
+        0.3
+        """
         check_above(0, "the suction", kpa)
         return float(self.water_content(kpa * self._per("kPa")))
 
     def wilting_point(self) -> float:
-        """The water content at 1500 kPa."""
-        return self.field_capacity(1500.0)
+        """The water content at the permanent wilting point, 1500 kPa.
+
+        Returns
+        -------
+        float
+            The water content.
+
+        Examples
+        --------
+        >>> import pcsr
+        >>> curve = pcsr.Curve("1 - s", pcsr.Mapping(1, 10_000), unit="kPa")
+        >>> round(curve.given(theta_s=0.4).wilting_point(), 3)
+        0.082
+        """
+        return self.field_capacity(_WILTING_KPA)
 
     def conductivity(self, suction: ArrayLike) -> Array:
-        """K, in the unit that the measured conductivities or ``k_s`` were given in."""
+        """The hydraulic conductivity at a suction: ``k_s`` times ``relative_conductivity``.
+
+        Parameters
+        ----------
+        suction : float or array_like
+            In the curve's ``unit``.
+
+        Returns
+        -------
+        float or ndarray
+            K, in the unit that the measured conductivities or ``k_s`` were given in.
+
+        Examples
+        --------
+        >>> import pcsr
+        >>> curve = pcsr.Curve("1 - s", pcsr.Mapping(1, 10_000), unit="kPa")
+        >>> curve.given(k_s=50).conductivity([0, 10]).round(2)
+        array([50.  ,  0.43])
+        """
         return self._k_s * self.relative_conductivity(suction)
 
     def relative_conductivity(self, suction: ArrayLike) -> Array:
-        """K / k_s: by the equation for the measured conductivities, or else as Mualem predicts.
+        """K / ``k_s``, by the equation for the measured conductivities or else by Mualem's model.
 
-        In Mualem (1976, doi:10.1029/WR012i003p00513), Kr = Se**tortuosity * (I(Se) / I(1))**2,
-        where I(Se) is the integral of dSe / suction from the dry end. It falls from 1 at s_min to
-        0 at s_res. A trace of water in very wide pores can dominate I; with ``widest_pore``, a
-        radius in micrometres, wider ones count as that. The curve chooses one if it must.
+        In Mualem (1976, doi:10.1029/WR012i003p00513), ``Kr = Se**tortuosity * (I(Se) / I(1))**2``,
+        where I(Se) is the integral of dSe / suction from the dry end. A trace of water in very wide
+        pores can dominate I; with ``widest_pore``, a radius in micrometres, wider ones count as
+        that. The curve chooses one if it must.
+
+        Parameters
+        ----------
+        suction : float or array_like
+            In the curve's ``unit``.
+
+        Returns
+        -------
+        float or ndarray
+            A fraction. Mualem's falls from 1 at ``s_min`` to 0 at ``s_res``.
+
+        Examples
+        --------
+        >>> import pcsr
+        >>> curve = pcsr.Curve("1 - s", pcsr.Mapping(1, 10_000), unit="kPa")
+        >>> curve.relative_conductivity([0, 10, 10_000]).round(4)
+        array([1.    , 0.0086, 0.    ])
         """
         if self._measured_k is not None:
             return self._measured_k.value(finite("suction", suction))
@@ -242,38 +499,153 @@ class Curve:
         return self.theta_s * self.mapping.sw_res
 
     def theta(self, h: ArrayLike) -> Array:
-        """For pedon: the volumetric water content at a head in cm, of either sign."""
-        return self.theta_s * self.saturation(self._from_head(h))
+        """For pedon: the volumetric water content at a head.
+
+        Parameters
+        ----------
+        h : float or array_like
+            The head in cm, of either sign.
+
+        Returns
+        -------
+        float or ndarray
+            A fraction of the soil's volume.
+
+        Examples
+        --------
+        >>> import pcsr
+        >>> curve = pcsr.Curve("1 - s", pcsr.Mapping(1, 10_000), unit="cm")
+        >>> curve.given(theta_s=0.4).theta([-10, 100]).round(2)
+        array([0.3, 0.2])
+        """
+        return self.theta_s * self.saturation(self._suction_of_head(h))
 
     def s(self, h: ArrayLike) -> Array:
-        """For pedon: the effective saturation, within [0, 1], at a head in cm."""
-        return np.clip(self.mapping.map_saturation(self.saturation(self._from_head(h))), 0, 1)
+        """For pedon: the effective saturation at a head.
+
+        Parameters
+        ----------
+        h : float or array_like
+            The head in cm, of either sign.
+
+        Returns
+        -------
+        float or ndarray
+            From 0 at the residual saturation to 1 at the highest.
+
+        Examples
+        --------
+        >>> import pcsr
+        >>> curve = pcsr.Curve("1 - s", pcsr.Mapping(1, 10_000), unit="cm")
+        >>> curve.s([10, 100]).round(2)
+        array([0.75, 0.5 ])
+        """
+        saturation = self.saturation(self._suction_of_head(h))
+        return np.clip(self.mapping.map_saturation(saturation), 0, 1)
 
     def k_r(self, h: ArrayLike, s: ArrayLike | None = None) -> Array:
-        """For pedon: the relative conductivity at a head in cm or an effective saturation."""
+        """For pedon: the relative conductivity at a head, or at an effective saturation.
+
+        Parameters
+        ----------
+        h : float or array_like
+            The head in cm, of either sign.
+        s : float or array_like, optional
+            An effective saturation, which is then used in place of ``h``.
+
+        Returns
+        -------
+        float or ndarray
+            K / ``k_s``.
+
+        Examples
+        --------
+        >>> import pcsr
+        >>> curve = pcsr.Curve("1 - s", pcsr.Mapping(1, 10_000), unit="kPa")
+        >>> curve.k_r(None, s=[1, 0.75]).round(4)
+        array([1.    , 0.0086])
+        """
         if s is None:
-            return self.relative_conductivity(self._from_head(h))
+            return self.relative_conductivity(self._suction_of_head(h))
         effective = finite("effective saturation", s)
         return self.relative_conductivity(self.suction(self.mapping.unmap_saturation(effective)))
 
     def k(self, h: ArrayLike, s: ArrayLike | None = None) -> Array:
-        """For pedon: ``k_s`` times ``k_r``."""
+        """For pedon: the conductivity at a head, or at an effective saturation.
+
+        Parameters
+        ----------
+        h : float or array_like
+            The head in cm, of either sign.
+        s : float or array_like, optional
+            An effective saturation, which is then used in place of ``h``.
+
+        Returns
+        -------
+        float or ndarray
+            ``k_s`` times ``k_r``.
+
+        Examples
+        --------
+        >>> import pcsr
+        >>> curve = pcsr.Curve("1 - s", pcsr.Mapping(1, 10_000), unit="kPa")
+        >>> curve.given(k_s=50).k([0, 100]).round(2)
+        array([50.  ,  0.45])
+        """
         return self._k_s * self.k_r(h, s)
 
     def h(self, theta: ArrayLike) -> Array:
-        """For pedon: the head in cm, positive, at a volumetric water content."""
-        _ = self.theta_s
+        """For pedon: the head at a volumetric water content.
+
+        Parameters
+        ----------
+        theta : float or array_like
+            A fraction of the soil's volume.
+
+        Returns
+        -------
+        float or ndarray
+            The head in cm, positive.
+
+        Examples
+        --------
+        >>> import pcsr
+        >>> curve = pcsr.Curve("1 - s", pcsr.Mapping(1, 10_000), unit="cm")
+        >>> curve.given(theta_s=0.4).h([0.3, 0.2]).round(1)
+        array([ 10., 100.])
+        """
+        _ = self.theta_s  # Refuses a curve that is not volumetric.
         return self.suction(water_content=theta) / self._per("cm")
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
-        """For pedon: draw head in cm against volumetric water content, on pedon's axes."""
+        """For pedon: draw the head in cm against the volumetric water content, as pedon does.
+
+        Parameters
+        ----------
+        ax : matplotlib.axes.Axes, optional
+            Where to draw. By default, on a new figure.
+
+        Returns
+        -------
+        matplotlib.axes.Axes
+            The axes that were drawn on.
+
+        Examples
+        --------
+        >>> import pcsr
+        >>> from matplotlib.figure import Figure
+        >>> curve = pcsr.Curve("1 - s", pcsr.Mapping(1, 10_000), unit="kPa")
+        >>> curve.given(theta_s=0.4).plot(Figure().subplots()).get_ylabel()
+        'Suction head (cm)'
+        """
         import matplotlib.pyplot as plt
 
         in_cm = self.to("cm").mapping
-        head = np.geomspace(in_cm.s_min / 10, in_cm.s_res * 10, 1000)
-        theta = self.theta(head)
-        ax = plt.subplots(figsize=(3, 6), layout="constrained")[1] if ax is None else ax
-        ax.plot(theta, head, label="pcsr")
+        head_cm = np.geomspace(in_cm.s_min / 10, in_cm.s_res * 10, 1000)
+        theta = self.theta(head_cm)
+        if ax is None:
+            _, ax = plt.subplots(figsize=(3, 6), layout="constrained")
+        ax.plot(theta, head_cm, label="pcsr")
         ax.set(yscale="log", xlabel="Volumetric water content", ylabel="Suction head (cm)")
         return ax
 
@@ -292,33 +664,40 @@ class Curve:
 
     @cached_property
     def _drainage(self) -> Drainage:
+        """The drainage for Mualem's model, under any limit on the pores' size."""
         return self._capped(self._widest) if self._widest else self._uncapped
 
     @cached_property
     def _uncapped(self) -> Drainage:
         return Drainage(self._tree, self.mapping.log_span)
 
-    def _capped(self, radius: float) -> Drainage:
-        cap = float(self._mapped(KPA_MICRONS / radius * self._per("kPa")))
+    def _capped(self, radius_microns: float) -> Drainage:
+        """The drainage in which all wider pores count as having this radius."""
+        cap = float(self._mapped(KPA_MICRONS / radius_microns * self._per("kPa")))
         return Drainage(self._tree, self.mapping.log_span, cap)
 
     @cached_property
     def _widest(self) -> float | None:
-        """The widest pore as given or, if K would collapse, the widest that cures it."""
+        """The widest pore in micrometres: as given or, if K would collapse, one that cures it."""
         if self.widest_pore or not self.unit:
             return self.widest_pore
         if self._near_saturation(self._uncapped) >= _COLLAPSED:
             return None
-        return next(
-            (r for r in _PORES if self._near_saturation(self._capped(r)) >= SOUND), _PORES[-1]
-        )
+        for radius_microns in _PORE_LIMITS_MICRONS[:-1]:
+            if self._near_saturation(self._capped(radius_microns)) >= SOUND:
+                return radius_microns
+        return _PORE_LIMITS_MICRONS[-1]
 
     def _near_saturation(self, drainage: Drainage) -> float:
         """Mualem's K / Ks once 0.1% has drained, or at 1 cm if the soil is 90% full there."""
-        mapped = drainage.inverse(drainage.range[1] - np.array([1e-3, 0.1]))
-        if self.unit and (at_1_cm := self._mapped(self._per("cm"))) < mapped[1]:
-            mapped[0] = max(mapped[0], at_1_cm)
-        return float(drainage.conductivity(mapped[0], 0.5))
+        _, full = drainage.range
+        barely_drained, tenth_drained = drainage.inverse(full - np.array([1e-3, 0.1]))
+        mapped_suction = barely_drained
+        if self.unit:
+            at_1_cm = self._mapped(self._per("cm"))
+            if at_1_cm < tenth_drained:
+                mapped_suction = max(barely_drained, at_1_cm)
+        return float(drainage.conductivity(mapped_suction, _MUALEM_TORTUOSITY))
 
     @property
     def _saturated(self) -> float:
@@ -339,6 +718,26 @@ class Curve:
             )
         return self.k_s
 
+    def _checked_theta_s(self, theta_s: float | None, dry_density: float | None) -> float:
+        """The saturated volumetric water content, from whichever of the two was given."""
+        self._require_rigid()
+        if dry_density is not None:
+            check_above(0, "the dry density", dry_density)
+            if theta_s is not None:
+                raise InputError("give either theta_s or the dry density, not both")
+            if self.quantity != "gravimetric":
+                raise InputError("a dry density applies only to gravimetric water contents")
+            theta_s = self._saturated * dry_density
+        assert theta_s is not None
+        check_above(0, "theta_s", theta_s)
+        if theta_s > 1:
+            hint = "is a fraction" if dry_density is None else "needs a dry density in g/cm3"
+            raise InputError(f"theta_s would be {theta_s:g}, which is above 1; it {hint}")
+        own = self.saturated_water_content
+        if self.quantity != "gravimetric" and own not in (None, theta_s):
+            raise InputError(f"the fit has its own saturated water content, {own:g}")
+        return theta_s
+
     def _require_rigid(self) -> None:
         """Refuse to work out a volumetric water content for a soil whose volume changes."""
         if self._shrinks and self.quantity != "volumetric":
@@ -346,16 +745,16 @@ class Curve:
 
     def _per(self, unit: str) -> float:
         """How many of the curve's unit make one ``unit``."""
-        wanted = kpa_per(unit)
+        kpa = kpa_per(unit)
         if self.unit is None:
             raise InputError(
                 "this needs the unit of suction, which the fit's data did not name: give "
                 "--fit-unit, or in Python curve.given(unit=...)"
             )
-        return wanted / KPA_PER[self.unit]
+        return kpa / KPA_PER[self.unit]
 
     def _mapped(self, suction: ArrayLike) -> Array:
         return self.mapping.map_suction(finite("suction", suction))
 
-    def _from_head(self, h: ArrayLike) -> Array:
-        return np.abs(finite("head", h)) * self._per("cm")
+    def _suction_of_head(self, head_cm: ArrayLike) -> Array:
+        return np.abs(finite("head", head_cm)) * self._per("cm")

@@ -8,7 +8,7 @@ from urllib.parse import urlsplit
 
 from pcsr._errors import InputError
 
-_TIMEOUT = 20  # seconds
+_TIMEOUT_SECONDS = 20
 _unreachable: dict[str, str] = {}
 """Why each server could not be reached, so that a process waits for it only once."""
 
@@ -19,8 +19,10 @@ class DataUnavailable(InputError):
 
 def fetch(name: str, base_url: str, sha256: str) -> bytes:
     """The content of the file ``name``, which must have this checksum."""
-    if (folder := os.environ.get("PCSR_DATA_DIR")) and (path := Path(folder) / name).is_file():
-        return _verified(path, sha256, "replace it or unset PCSR_DATA_DIR")
+    folder = os.environ.get("PCSR_DATA_DIR")
+    if folder and Path(folder, name).is_file():
+        return _verified(Path(folder, name), sha256, "replace it or unset PCSR_DATA_DIR")
+
     from platformdirs import user_cache_path
 
     path = Path(os.environ.get("PCSR_CACHE_DIR") or user_cache_path("pcsr"), name)
@@ -31,8 +33,9 @@ def fetch(name: str, base_url: str, sha256: str) -> bytes:
 
 def _verified(path: Path, sha256: str, remedy: str) -> bytes:
     content = path.read_bytes()
-    if (found := hashlib.sha256(content).hexdigest()) != sha256:
-        raise InputError(f"checksum mismatch: {path} has SHA-256 {found}, not {sha256}; {remedy}")
+    actual = hashlib.sha256(content).hexdigest()
+    if actual != sha256:
+        raise InputError(f"checksum mismatch: {path} has SHA-256 {actual}, not {sha256}; {remedy}")
     return content
 
 
@@ -58,7 +61,7 @@ def _download(url: str, sha256: str, path: Path) -> None:
     print(f"Downloading {name} from {server}", file=sys.stderr)
     try:
         # Pooch writes to a temporary file, and renames it only if the checksum is right.
-        downloader = pooch.HTTPDownloader(timeout=_TIMEOUT)
+        downloader = pooch.HTTPDownloader(timeout=_TIMEOUT_SECONDS)
         pooch.retrieve(url, f"sha256:{sha256}", name, path.parent, downloader=downloader)
     except (requests.ConnectionError, requests.Timeout):
         _unreachable[server] = f"{server} cannot be reached"

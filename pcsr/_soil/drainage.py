@@ -12,11 +12,12 @@ from pcsr._types import Array, Interval
 from pcsr.constraints import _CURVATURE_FLOOR
 
 _CELLS = 4096
-_NODES, _WEIGHTS = np.polynomial.legendre.leggauss(5)
+_GAUSS_NODES, _GAUSS_WEIGHTS = np.polynomial.legendre.leggauss(5)
 _BISECTIONS = 42  # Halves a cell down to the spacing of doubles.
-# At a shoulder, the steepening is down to this share of its peak, and this much has drained.
-_EASED = 0.9
-_TRACE = 0.02
+_ROUNDING = 1e-14  # in the curve's values; its exact slopes do not share it
+_STEEPEST_GRID = 2001  # the points among which a mode's steepest is sought
+_SHOULDER_EASING = 0.9  # At a shoulder, the steepening is down to this share of its peak,
+_SHOULDER_DRAINED = 0.02  # and at least this much of the water has drained.
 
 
 class Drainage:
@@ -32,16 +33,17 @@ class Drainage:
         self._cap = cap
         self._edges = np.union1d(np.linspace(0, 1, _CELLS + 1), [cap])
         self._values, self._slopes, self._curvatures = jet(tree, self._edges)
-        if (bad := self._edges[~np.isfinite(self._values + self._slopes)]).size:
+        bad = self._edges[~np.isfinite(self._values + self._slopes)]
+        if bad.size:
             raise InputError(f"the equation is not finite at the mapped suction {bad[0]:.4g}")
         self._lowest = np.minimum.accumulate(self._values)
         if self._lowest[-1] >= self._values[0]:
             raise InputError("the curve never falls, so it describes no drainage")
-        # The allowance is for rounding in the values, which the exact slopes do not share.
-        self._draining = (self._values <= self._lowest + 1e-14)[:-1]
-        cells = self._integrals(self._edges[:-1], self._edges[1:]) * self._draining
+        self._draining = (self._values <= self._lowest + _ROUNDING)[:-1]
+        per_cell = self._integrals(self._edges[:-1], self._edges[1:]) * self._draining
         # Summed from the dry end, so that small conductivities keep their relative accuracy.
-        self._beyond = np.pad(np.cumsum(cells[:, ::-1], axis=1)[:, ::-1], ((0, 0), (0, 1)))
+        from_dry_end = np.cumsum(per_cell[:, ::-1], axis=1)[:, ::-1]
+        self._beyond_edge = np.pad(from_dry_end, ((0, 0), (0, 1)))
 
     @property
     def range(self) -> Interval:
@@ -49,7 +51,7 @@ class Drainage:
         return float(self._lowest[-1]), float(self._lowest[0])
 
     def inverse(self, value: Array) -> Array:
-        """The first point at which the curve has fallen to ``value``; 1 if it never does."""
+        """The first mapped suction at which the curve is down to ``value``; 1 if it never is."""
         after = np.searchsorted(-self._lowest, -value)
         low = self._edges[np.maximum(after - 1, 0)]
         high = self._edges[np.minimum(after, len(self._edges) - 1)]
@@ -61,49 +63,53 @@ class Drainage:
         return high
 
     def air_entry(self) -> float:
-        """Where the tangent to the first step meets the starting value."""
-        x = min([self._steepest(), *self._shoulders()])
-        value, slope, _ = jet(self._tree, x)
-        return float(np.clip(x + (self._values[0] - value) / slope, 0, 1))
+        """The mapped suction at which the tangent to the first step meets the starting value."""
+        step = min([self._steepest(), *self._shoulders()])
+        value, slope, _ = jet(self._tree, step)
+        return float(np.clip(step + (self._values[0] - value) / slope, 0, 1))
 
     def _steepest(self) -> float:
-        """The first mode's steepest point."""
-        signed = np.flatnonzero(np.abs(self._curvatures) > _CURVATURE_FLOOR)
-        convex = self._curvatures[signed] > 0
+        """The mapped suction at which the first mode is steepest."""
+        curved = np.abs(self._curvatures) > _CURVATURE_FLOOR
+        edges = self._edges[curved]
+        convex = self._curvatures[curved] > 0
         for turn in np.flatnonzero(convex[1:] & ~convex[:-1]):
-            x = np.linspace(self._edges[signed[turn]], self._edges[signed[turn + 1]], 2001)
-            slope = jet(self._tree, x)[1]
-            if slope.min() < 0:
-                return x[slope.argmin()]
+            grid = np.linspace(edges[turn], edges[turn + 1], _STEEPEST_GRID)
+            slopes = jet(self._tree, grid)[1]
+            if slopes.min() < 0:
+                return grid[slopes.argmin()]
         raise InputError("the curve has no mode, so it has no air-entry value")
 
     def _shoulders(self) -> Array:
-        """Where the curve comes closest to straight before it steepens again.
+        """The mapped suctions at which the curve is nearest to straight before it steepens again.
 
         As two modes merge, the first one's steepest point becomes such a point.
         """
         steepening = -self._curvatures
-        least = (np.diff(steepening, prepend=0) < 0) & (np.diff(steepening, append=0) >= 0)
-        eased = steepening < _EASED * np.maximum.accumulate(steepening)
-        draining = (self._values < self._values[0] - _TRACE) & (self._slopes < 0)
-        return self._edges[least & eased & draining]
+        local_minimum = (np.diff(steepening, prepend=0) < 0) & (np.diff(steepening, append=0) >= 0)
+        eased = steepening < _SHOULDER_EASING * np.maximum.accumulate(steepening)
+        draining = (self._values < self._values[0] - _SHOULDER_DRAINED) & (self._slopes < 0)
+        return self._edges[local_minimum & eased & draining]
 
-    def conductivity(self, x: Array, tortuosity: float) -> Array:
-        """Mualem's relative conductivity at the mapped suctions ``x``."""
-        cell = np.minimum(np.searchsorted(self._edges, x, side="right"), len(self._edges) - 1) - 1
-        rest = self._integrals(x, self._edges[cell + 1]) * self._draining[cell]
+    def conductivity(self, mapped_suction: Array, tortuosity: float) -> Array:
+        """Mualem's relative conductivity at these mapped suctions."""
+        next_edge = np.searchsorted(self._edges, mapped_suction, side="right")
+        next_edge = np.minimum(next_edge, len(self._edges) - 1)
+        to_next_edge = self._integrals(mapped_suction, self._edges[next_edge])
+        to_next_edge = to_next_edge * self._draining[next_edge - 1]
+        # The share of each integral that is still to come: Se, and Mualem's I(Se) / I(1).
         water, flow = (
-            np.minimum((beyond[cell + 1] + part) / beyond[0], 1.0)
-            for beyond, part in zip(self._beyond, rest, strict=True)
+            np.minimum((beyond[next_edge] + part) / beyond[0], 1.0)
+            for beyond, part in zip(self._beyond_edge, to_next_edge, strict=True)
         )
         # flow <= water, so this form stays finite for a negative tortuosity as the soil dries.
         ratio = np.minimum(flow / np.where(water > 0, water, 1.0), 1.0)
         return ratio**2 * water ** (2 + tortuosity)
 
     def _integrals(self, low: Array, high: Array) -> Array:
-        """The water lost between two points, and the same weighted by pore radius."""
-        half = np.asarray(high - low)[..., None] / 2
-        x = np.asarray(low)[..., None] + half * (_NODES + 1)
-        lost = np.maximum(-jet(self._tree, x)[1], 0) * half * _WEIGHTS
-        radius = np.exp(-self._log_span * np.maximum(x, self._cap))
-        return np.stack([lost.sum(axis=-1), (lost * radius).sum(axis=-1)])
+        """The water lost between two mapped suctions, and the same weighted by pore radius."""
+        half_width = np.asarray(high - low)[..., None] / 2
+        nodes = np.asarray(low)[..., None] + half_width * (_GAUSS_NODES + 1)
+        lost = np.maximum(-jet(self._tree, nodes)[1], 0) * half_width * _GAUSS_WEIGHTS
+        relative_radius = np.exp(-self._log_span * np.maximum(nodes, self._cap))
+        return np.stack([lost.sum(axis=-1), (lost * relative_radius).sum(axis=-1)])

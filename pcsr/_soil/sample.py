@@ -21,29 +21,30 @@ QUANTITIES = {
     "volumetric": "Volumetric water content",
     "gravimetric": "Gravimetric water content",
 }
+"""The measures of water, each with its label on an axis."""
 SHRINKS = "The soil shrinks"
 """The start of the note on a sample whose volume changes along its curve."""
 NO_VOLUME = (
     "the soil shrinks, so no one porosity or density gives its volumetric water contents; work "
     "them out for each point, as S*e/(1 + e) or as w times the dry density, and fit those"
 )
-_RIGID = 0.02  # A soil whose volume changes by less than this share keeps it.
 ASSUMED = "assumed"
 """The word that marks a note on a guess that changes a sample's numbers."""
+_RIGID = 0.02  # A soil whose volume changes by less than this share counts as rigid.
 
 
 @dataclass(frozen=True, eq=False)
 class Conductivities:
-    """Measured hydraulic conductivities, each at a ``suction`` or else at a ``water`` content.
-
-    Those two are in the unit and measure of the sample. ``unit`` is that of the ``values``, such
-    as "cm/d" or "m/s"; it is "relative" for K/Ks, and None if unknown.
-    """
+    """Measured hydraulic conductivities, each at a ``suction`` or else at a ``water`` content."""
 
     values: Array
+    """The conductivities, in ``unit``."""
     suction: Array | None = None
+    """The suction of each, in the sample's unit."""
     water: Array | None = None
+    """The water of each, in the sample's measure."""
     unit: str | None = None
+    """Such as "cm/d" or "m/s". It is "relative" for K / Ks, and None if unknown."""
 
 
 class Origin(NamedTuple):
@@ -58,14 +59,46 @@ class Origin(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Sample:
-    """Measured points of one drying curve, kept in order of rising suction.
+    """The measured points of one drying curve, kept in order of rising suction.
 
-    ``suction`` is zero or positive, in ``unit`` (None if unknown). ``water`` is a fraction: the
-    degree of saturation or the volumetric or gravimetric water content, as ``quantity`` says.
-    ``saturated`` is the saturated water content, if it is known rather than to be estimated.
-    ``weights`` say how much each point counts beside the others; one of weight 0 is left out.
-    ``conductivity`` holds any conductivities that were measured on the same soil, and
-    ``wetting`` any wetting branch.
+    ``pcsr.read`` makes one from a file. Each parameter is also an attribute.
+
+    Parameters
+    ----------
+    suction : array_like
+        Zero or positive, in ``unit``.
+    water : array_like
+        The water held at each suction, as a fraction, in the measure that ``quantity`` names.
+    unit : {"Pa", "hPa", "kPa", "MPa", "bar", "cm", "m"}, optional
+        The unit of suction, if it is known. Lengths are heads of water.
+    quantity : {"saturation", "volumetric", "gravimetric"}, default "saturation"
+        Whether ``water`` is a degree of saturation, or a water content by volume or by mass.
+    saturated : float, optional
+        The saturated water content, if it is known. Otherwise a fit estimates it.
+    name : str, default "sample"
+        What reports and plots call it.
+    notes : tuple of str, optional
+        Remarks that a fit passes on, such as what was assumed in reading a file.
+    weights : array_like, optional
+        How much each point counts beside the others. A point of weight 0 is left out.
+    conductivity : Conductivities, optional
+        Any conductivities that were measured on the same soil, as ``pcsr.read`` finds them.
+    wetting : Sample, optional
+        The points of a wetting branch.
+
+    Raises
+    ------
+    InputError
+        If the points, the weights, the unit or the quantity cannot be used.
+
+    Examples
+    --------
+    >>> import pcsr
+    >>> sample = pcsr.Sample([100, 1, 10], [0.12, 0.41, 0.33], "kPa", "volumetric")
+    >>> sample
+    <Sample 'sample': 3 points of volumetric water content, from 1 to 100 kPa.>
+    >>> sample.water
+    array([0.41, 0.33, 0.12])
     """
 
     suction: Array
@@ -87,26 +120,27 @@ class Sample:
         if self.unit is not None:
             kpa_per(self.unit)
         check_measure(self.quantity, self.saturated)
-        order = np.lexsort((-water, suction))
+        order = np.lexsort((-water, suction))  # At one suction, the wettest comes first.
         if self.weights is not None:
             weights = _checked_weights(self.weights, len(order))
             order = order[weights[order] > 0]
             object.__setattr__(self, "weights", weights[order])
-        object.__setattr__(self, "suction", suction[order] + 0.0)
+        object.__setattr__(self, "suction", suction[order] + 0.0)  # This turns -0.0 into 0.0.
         object.__setattr__(self, "water", water[order])
 
     @property
     def sha256(self) -> str:
         """A fingerprint of the points, to ten significant digits."""
-        rows = (f"{s:.9e},{w:.9e}\n" for s, w in zip(self.suction, self.water, strict=True))
+        points = zip(self.suction, self.water, strict=True)
+        rows = (f"{suction:.9e},{water:.9e}\n" for suction, water in points)
         return hashlib.sha256("".join(rows).encode()).hexdigest()
 
     @property
     def _shares(self) -> Array:
         """The weights, scaled to a mean of 1."""
-        return (
-            np.ones_like(self.water) if self.weights is None else self.weights / self.weights.mean()
-        )
+        if self.weights is None:
+            return np.ones_like(self.water)
+        return self.weights / self.weights.mean()
 
     @property
     def _overview(self) -> str:
@@ -128,10 +162,10 @@ class Sample:
 
         def paint(figure: Any) -> None:
             ax = figure.subplots()
-            left = min(self.suction[self.suction > 0], default=1) / 2
-            drawing.points(ax, self.suction, self.water, left)
-            if other := self.wetting:
-                drawing.wetting_points(ax, other.suction, other.water, left)
+            zero_at = min(self.suction[self.suction > 0], default=1) / 2  # on the log axis
+            drawing.points(ax, self.suction, self.water, zero_at)
+            if self.wetting:
+                drawing.wetting_points(ax, self.wetting.suction, self.wetting.water, zero_at)
             drawing.label(ax, self.unit, QUANTITIES[self.quantity])
 
         image = drawing.image(drawing.SIZE, paint)
@@ -144,7 +178,9 @@ class Sample:
 
 def full_water(quantity: str, saturated: float | None) -> float:
     """The water at full saturation: what turns a saturation into this measure of water."""
-    return 1.0 if quantity == "saturation" else saturated or 1.0
+    if quantity == "saturation" or not saturated:
+        return 1.0
+    return saturated
 
 
 def shrinks(notes: tuple[str, ...]) -> bool:
@@ -157,11 +193,12 @@ def shrinkage(suction: Array, volume: Array) -> list[str]:
     known = np.isfinite(volume)
     if not known.any():
         return []
-    level = np.unique(suction[known], return_inverse=True)[1]
-    means = np.bincount(level, volume[known]) / np.bincount(level)
-    means = means / means[0] if means[0] > means[-1] else means[::-1] / means[-1]
-    change = 1 - means[-1]
-    scatter = np.max(means - np.minimum.accumulate(means))
+    _, step = np.unique(suction[known], return_inverse=True)
+    means = np.bincount(step, volume[known]) / np.bincount(step)
+    # The mean volume at each suction, from the larger end and as a share of it.
+    relative = means / means[0] if means[0] > means[-1] else means[::-1] / means[-1]
+    change = 1 - relative[-1]
+    scatter = np.max(relative - np.minimum.accumulate(relative))
     if change <= max(_RIGID, 2 * scatter):
         return []
     return [f"{SHRINKS} or swells: its volume changes by {change:.0%} between the measured points."]
@@ -181,18 +218,19 @@ def check_above(floor: float, name: str, value: float | None) -> None:
 
 
 def finite(name: str, values: ArrayLike) -> Array:
-    """The values as an array, or ``InputError``."""
+    """The values as an array of finite floats, or an ``InputError`` that calls them ``name``."""
     try:
         array = np.asarray(values, dtype=float)
     except (TypeError, ValueError) as error:
         raise InputError(f"the {name} must be a number: {error}") from None
-    if (bad := array[~np.isfinite(array)]).size:
+    bad = array[~np.isfinite(array)]
+    if bad.size:
         raise InputError(f"the {name} must be a finite number, not {bad[0]}")
     return array
 
 
-def _checked_weights(given: Array, count: int) -> Array:
-    weights = finite("weight of a point", given)
+def _checked_weights(values: Array, count: int) -> Array:
+    weights = finite("weight of a point", values)
     if weights.shape != (count,):
         raise InputError(f"there must be one weight for each of the {count} points")
     if weights.min() < 0 or not weights.any():

@@ -22,49 +22,89 @@ from pcsr._algebra import (
     variables,
 )
 from pcsr._errors import InputError
-from pcsr._types import Interval
+from pcsr._types import Array, Interval
 
 MOST_PARAMETERS = 4
 _MOST_NODES = 100
-_USUAL = np.array([0.1, 0.3, 1, 3, 10])
-_RATIOS = np.arange(-100, 20, 0.05)  # the logarithms of h/h1 at which a shape is checked
+_USUAL_VALUES = np.array([0.1, 0.3, 1, 3, 10])  # those tried for a parameter with no range
+_LOG_RATIOS = np.arange(-100, 20, 0.05)  # the values of ln(h/h1) at which a shape is checked
+_NEAR_H1 = 5  # Within this of ln(h/h1) = 0, a shape must not overflow.
 _ROUNDING = 1e-9
+_START_TOLERANCE = 1e-3  # how far from 1 a shape may start
+_FALLEN = 0.99  # A shape must get below this.
+_LARGEST_LIMIT = 1e30
 
 
 @dataclass(frozen=True, init=False, repr=False)
 class Shape:
-    """The saturation of one pore system, as a formula that falls from 1 as the suction ``h`` rises.
+    """The saturation of one pore system, as a formula that falls from 1 as suction rises.
 
-    ``h1`` is its place, a suction, and needs no range. Up to four other names are parameters, each
-    given as ``k=(low, high)``. One with no range gets as much of 0.1 to 10 as makes a shape.
+    ``pcsr.fit(sample, shapes=[...])`` builds its curve from such shapes.
+
+    Parameters
+    ----------
+    formula : str
+        Python in the suction ``h``, the system's own suction ``h1``, and up to four other names,
+        which are its parameters. ``h1`` places it on the suction axis, and needs no range.
+    name : str, optional
+        What reports call it. By default, its formula.
+    **ranges : tuple of float
+        The lowest and the highest value of a parameter, as ``k=(low, high)``. One with no range
+        gets as much of 0.1 to 10 as makes a shape.
+
+    Raises
+    ------
+    InputError
+        If the formula does not start at 1, never falls, or is anywhere undefined, rising or
+        negative.
+
+    Examples
+    --------
+    >>> import pcsr
+    >>> weibull = pcsr.Shape("exp(-(h/h1)**k)", name="Weibull", k=(0.1, 5))
+    >>> weibull.ranges
+    {'k': (0.1, 5.0)}
     """
 
     formula: str
     name: str
-    _ranges: tuple[tuple[str, float, float], ...]
+    _ranges: tuple[tuple[str, Interval], ...]
 
     def __init__(self, formula: str, /, name: str | None = None, **ranges: Any) -> None:
         tree = read(formula)
-        names = [found for found in variables(tree) if found not in ("h", "h1")]
-        _check_names(tree, names, ranges)
-        given = {key: _range(key, ends) for key, ends in ranges.items()}
+        parameters = [symbol for symbol in variables(tree) if symbol not in ("h", "h1")]
+        _check_names(tree, parameters, ranges)
+        stated = {parameter: _checked_range(parameter, ends) for parameter, ends in ranges.items()}
         object.__setattr__(self, "formula", str(tree))
         object.__setattr__(self, "name", " ".join(str(name or tree).split()))
-        object.__setattr__(self, "_ranges", self._sound_ranges(names, given))
+        object.__setattr__(self, "_ranges", tuple(self._sound_ranges(parameters, stated).items()))
 
     @classmethod
     def standard(cls) -> tuple["Shape", ...]:
-        """The shapes of the default fit."""
+        """The shapes of the default fit.
+
+        Returns
+        -------
+        tuple of Shape
+            Van Genuchten's, with m = 1 - 1/n and with m free, Kosugi's, and Fredlund and Xing's.
+
+        Examples
+        --------
+        >>> import pcsr
+        >>> [shape.name for shape in pcsr.Shape.standard()]
+        ['van Genuchten', 'van Genuchten with m free', 'Kosugi', 'Fredlund-Xing']
+        """
         return STANDARD
 
     @property
     def ranges(self) -> dict[str, Interval]:
         """Each parameter's lowest and highest value."""
-        return {name: (low, high) for name, low, high in self._ranges}
+        return dict(self._ranges)
 
     def __repr__(self) -> str:
-        ranges = (f"{name}={ends}" for name, ends in self.ranges.items())
-        return f"Shape({', '.join([repr(self.formula), f'name={self.name!r}', *ranges])})"
+        arguments = [repr(self.formula), f"name={self.name!r}"]
+        arguments += [f"{parameter}={ends}" for parameter, ends in self._ranges]
+        return f"Shape({', '.join(arguments)})"
 
     @cached_property
     def _tree(self) -> Node:
@@ -75,66 +115,83 @@ class Shape:
         """The formula in z, the logarithm of h/h1, with h1 as the unit."""
         return in_logarithms(substitute(self._tree, h=built("exp(_z)"), h1=1))
 
-    def _sound_ranges(self, names: list[str], given: dict[str, Any]) -> tuple[Any, ...]:
-        """The ranges, once the formula is seen to be a shape at their ends and middles."""
-        trials = [
-            np.linspace(given[key][0], given[key][1], 3) if key in given else _USUAL
-            for key in names
+    def _sound_ranges(
+        self, parameters: list[str], stated: dict[str, Interval]
+    ) -> dict[str, Interval]:
+        """Each parameter's range, once the formula is seen to be a shape on a grid of values.
+
+        A stated range is tried at its ends and middle. Any other spans the usual values that work.
+        """
+        values = [
+            np.linspace(*stated[parameter], 3) if parameter in stated else _USUAL_VALUES
+            for parameter in parameters
         ]
-        rows = np.array(list(product(*trials)))
-        (found,) = Evaluator(self._in_z)(
-            _z=_RATIOS, **dict(zip(names, rows.T[..., None], strict=True))
-        )
-        faults = [_fault(curve) for curve in np.broadcast_to(found, (len(rows), len(_RATIOS)))]
-        sound = rows[[not fault for fault in faults]]
-        if any(faults) and (given.keys() == set(names) or not len(sound) or 0 in np.ptp(sound, 0)):
-            row = next(i for i, fault in enumerate(faults) if fault)
-            values = "".join(
-                f", {key} = {value:g}" for key, value in zip(names, rows[row], strict=True)
-            )
-            raise InputError(f"the shape {self.name} {faults[row]}{values}")
-        if not np.nanmin(found) < 0.99:
+        trials = np.array(list(product(*values)))  # a row of values for each
+        columns = dict(zip(parameters, trials.T[..., None], strict=True))
+        (curves,) = Evaluator(self._in_z)(_z=_LOG_RATIOS, **columns)
+        curves = np.broadcast_to(curves, (len(trials), len(_LOG_RATIOS)))
+        faults = [_fault(curve) for curve in curves]
+        sound = trials[[not fault for fault in faults]]
+
+        all_stated = stated.keys() == set(parameters)
+        leaves_ranges = len(sound) > 0 and np.ptp(sound, axis=0).all()
+        if any(faults) and (all_stated or not leaves_ranges):
+            first = next(index for index, fault in enumerate(faults) if fault)
+            trial = zip(parameters, trials[first], strict=True)
+            where = "".join(f", {parameter} = {value:g}" for parameter, value in trial)
+            raise InputError(f"the shape {self.name} {faults[first]}{where}")
+        if not np.nanmin(curves) < _FALLEN:
             raise InputError(f"the shape {self.name} never falls")
-        ends = zip(names, sound.min(axis=0).tolist(), sound.max(axis=0).tolist(), strict=True)
-        return tuple((key, *_range(key, given.get(key, usual))) for key, *usual in ends)
+        return {
+            parameter: stated.get(parameter, (float(column.min()), float(column.max())))
+            for parameter, column in zip(parameters, sound.T, strict=True)
+        }
 
 
-def _check_names(tree: Node, names: list[str], ranges: dict[str, Any]) -> None:
+def _check_names(tree: Node, parameters: list[str], ranges: dict[str, Any]) -> None:
     if not {"h", "h1"} <= set(variables(tree)):
         raise InputError(f"a shape needs the suction h and its place h1, and {tree} lacks one")
-    if unused := ranges.keys() - names:
+    if unused := ranges.keys() - parameters:
         raise InputError(f"{min(unused)} takes no range: it is not a parameter of {tree}")
-    if taken := [name for name in names if re.fullmatch(r"[wS]\d*|name|_.*", name)]:
-        raise InputError(f"a shape's parameter cannot be called {taken[0]}")
-    if len(names) > MOST_PARAMETERS or tree.size > _MOST_NODES:
+    for parameter in parameters:
+        if re.fullmatch(r"[wS]\d*|name|_.*", parameter):  # A fit's equation uses w1, S1 and so on.
+            raise InputError(f"a shape's parameter cannot be called {parameter}")
+    if len(parameters) > MOST_PARAMETERS or tree.size > _MOST_NODES:
         raise InputError(
             f"a shape has at most {MOST_PARAMETERS} parameters beside h1, and {_MOST_NODES} nodes"
         )
 
 
-def _range(name: str, given: Any) -> Interval:
+def _checked_range(parameter: str, ends: Any) -> Interval:
     try:
-        low, high = map(float, given)
+        low, high = map(float, ends)
     except (TypeError, ValueError):
         low = high = math.nan
-    if not -1e30 < low < high < 1e30:
-        raise InputError(f"{name} needs a range such as (0.1, 5), the lower first, not {given!r}")
+    if not -_LARGEST_LIMIT < low < high < _LARGEST_LIMIT:
+        raise InputError(
+            f"{parameter} needs a range such as (0.1, 5), the lower first, not {ends!r}"
+        )
     return low, high
 
 
-def _fault(curve: Any) -> str:
-    """What is wrong, and where. Far from h1 a formula may overflow, which the proof will judge."""
-    known = np.isfinite(curve) | (np.abs(_RATIOS) < 5)
-    curve = curve[known]
+def _fault(saturation: Array) -> str:
+    """Why these values at ``_LOG_RATIOS`` are no shape, and where; or "" if they are one.
+
+    Far from h1 a formula may overflow, which the proof will judge.
+    """
+    judged = np.isfinite(saturation) | (np.abs(_LOG_RATIOS) < _NEAR_H1)
+    saturation = saturation[judged]
+    start = saturation[:1]
     tests = {
-        "is undefined": ~np.isfinite(curve),
-        "rises": np.diff(np.nan_to_num(curve)) > _ROUNDING,
-        "is negative": curve < -_ROUNDING,
-        f"must start at 1, and is {curve[0]:.3g}": np.abs(curve[:1] - 1) > 1e-3,
+        "is undefined": ~np.isfinite(saturation),
+        "rises": np.diff(np.nan_to_num(saturation)) > _ROUNDING,
+        "is negative": saturation < -_ROUNDING,
+        f"must start at 1, and is {start[0]:.3g}": np.abs(start - 1) > _START_TOLERANCE,
     }
     for fault, wrong in tests.items():
         if wrong.any():
-            first, last = np.exp(_RATIOS[known][np.flatnonzero(wrong)[[0, -1]]])
+            log_ratios = _LOG_RATIOS[judged][np.flatnonzero(wrong)]
+            first, last = np.exp(log_ratios[[0, -1]])
             places = f"from {first:.2g} to {last:.2g}" if first < last else f"= {first:.2g}"
             return f"{fault} at h/h1 {places}"
     return ""
@@ -151,26 +208,31 @@ BROOKS_COREY = Shape("exp(-k*(log(h/h1) + sqrt(log(h/h1)**2))/2)", "Brooks-Corey
 """A power law past h1. It has a corner there, so it serves only for comparison."""
 
 
-def shapes_in(given: Any) -> tuple[Shape, ...]:
-    """Some shapes, each a ``Shape`` or a text.
+def shapes_in(entries: Any) -> tuple[Shape, ...]:
+    """The shapes that a user asks for, without repeats: one entry or a list of them.
 
-    A text is "standard", a standard shape's name, or a formula with any ranges and a name after
-    it: "exp(-(h/h1)**k); k = 0.1 to 5; name = Weibull".
+    Each is a ``Shape``, "standard", a standard shape's name, or a formula with any ranges and a
+    name after it: "exp(-(h/h1)**k); k = 0.1 to 5; name = Weibull".
     """
-    found: list[Shape] = []
-    for one in given if isinstance(given, list | tuple) else [given]:
-        found += [one] if isinstance(one, Shape) else _from_text(one)
-    names = [shape.name for shape in {*found, *STANDARD}]
-    if not found or len(set(names)) < len(names):
+    if not isinstance(entries, list | tuple):
+        entries = [entries]
+    shapes: list[Shape] = []
+    for entry in entries:
+        shapes += [entry] if isinstance(entry, Shape) else _from_text(entry)
+    names = [shape.name for shape in {*shapes, *STANDARD}]
+    if not shapes or len(set(names)) < len(names):
         raise InputError("give at least one shape, each with a name that no other has")
-    return tuple(dict.fromkeys(found))
+    return tuple(dict.fromkeys(shapes))
 
 
 def _from_text(text: object) -> list[Shape]:
     if not isinstance(text, str):
         raise InputError(f"a shape must be a pcsr.Shape or a formula, not {type(text).__name__}")
-    if named := [shape for shape in STANDARD if text.lower() in ("standard", shape.name.lower())]:
-        return named
+    if text.lower() == "standard":
+        return list(STANDARD)
+    for shape in STANDARD:
+        if text.lower() == shape.name.lower():
+            return [shape]
     formula, *clauses = text.split(";")
     options: dict[str, Any] = {}
     for clause in filter(str.strip, clauses):

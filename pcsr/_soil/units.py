@@ -25,25 +25,20 @@ OVEN_DRY_CM = 6.31e6
 """The same head to three digits, as a family's equation writes it."""
 
 KPA_MICRONS = 145.6
-"""Suction times pore radius: twice a surface tension of 0.0728 N/m."""
+"""Suction in kPa times pore radius in micrometres: twice a surface tension of 0.0728 N/m."""
 
+_METRES_PER = {"m": 1, "cm": 0.01, "mm": 1e-3, "um": 1e-6, "in": 0.0254, "ft": 0.3048}
+_SECONDS_PER = {"s": 1, "min": 60, "h": 3600, "d": 86400}
 METRES_A_SECOND = {
     f"{length}/{time}": metres / seconds
-    for length, metres in {
-        "m": 1,
-        "cm": 0.01,
-        "mm": 1e-3,
-        "um": 1e-6,
-        "in": 0.0254,
-        "ft": 0.3048,
-    }.items()
-    for time, seconds in {"s": 1, "min": 60, "h": 3600, "d": 86400}.items()
+    for length, metres in _METRES_PER.items()
+    for time, seconds in _SECONDS_PER.items()
 }
 """What one of each unit of conductivity is in m/s."""
 
 
 def kpa_per(unit: str) -> float:
-    """Kilopascals in a user's unit of suction, which must be known."""
+    """Kilopascals in one of this unit of suction, or ``InputError`` if it is unknown."""
     if not isinstance(unit, str) or unit not in KPA_PER:
         raise InputError(f"unknown unit {unit!r}; use one of {', '.join(KPA_PER)}")
     return KPA_PER[unit]

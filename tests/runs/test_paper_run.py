@@ -42,10 +42,20 @@ def test_further_constraints_join_the_variants():
 def test_a_dataset_may_have_your_own_points():
     sample = pcsr.Sample(SUCTION, 0.4 * saturation(SUCTION), "kPa", "volumetric", 0.4)
     ours = run(Dataset("mine", "loam", MAPPING, 2, points=sample), iterations=8)
-    assert ours.modes == 2
+    assert (ours.name, ours.modes) == ("mine", 2)
     assert ours.curve.water_content(SUCTION) == pytest.approx(sample.water, abs=0.01)
     with pytest.raises(pcsr.InputError, match="needs saturations"):
         run(Dataset("mine", "loam", MAPPING, 2, points=replace(sample, saturated=None)))
+
+
+def test_a_dataset_of_your_own_is_checked():
+    sample = pcsr.Sample(SUCTION, saturation(SUCTION))
+    with pytest.raises(pcsr.InputError, match=r"pcsr\.Sample, not tuple"):
+        Dataset("mine", "loam", MAPPING, 2, points=(sample.suction, sample.water))
+    with pytest.raises(pcsr.InputError, match=r"pcsr\.Mapping"):
+        Dataset("mine", "loam", (0.1, 1e6), 2, points=sample)
+    with pytest.raises(pcsr.InputError, match="give the number of modes"):
+        run(Dataset("mine", "loam", MAPPING, None, points=sample))
 
 
 @pytest.mark.parametrize(

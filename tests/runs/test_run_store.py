@@ -15,6 +15,8 @@ from pcsr.constraints import Curvature, Modes, retention
 from pcsr.expressions import parse
 from pcsr.paper import DATASETS, Store, run
 
+POINTS = DATASETS["multimodal_a"].sample()
+
 
 class Searched(Exception):
     pass
@@ -53,6 +55,7 @@ def test_every_stored_run_is_found_and_every_member_of_its_front_has_its_loss(na
         {"max_nodes": 150, "modes": 3, "iterations": 100},
         {"constraints": retention(3), "mode_weight": 1},
         {"threads": 1},
+        {"progress": True},
         {"operators": "+ * sin cos exp log"},
     ],
     ids=str,
@@ -80,6 +83,7 @@ def test_the_stored_run_is_loaded(same, no_search):
         {"variant": "certified", "guard": False},
         {"dataset": replace(DATASETS["multimodal_a"], mapping=pcsr.Mapping(0.1, 1e6))},
         {"dataset": replace(DATASETS["multimodal_b"], name="multimodal_a", modes=3)},
+        {"dataset": replace(DATASETS["multimodal_a"], points=replace(POINTS, unit="cm"))},
     ],
     ids=lambda change: next(iter(change)),
 )
@@ -128,3 +132,9 @@ def test_an_interrupted_search_is_neither_saved_nor_returned(tmp_path, monkeypat
 def test_the_books_own_folder_is_not_written_to():
     with pytest.raises(pcsr.InputError, match="a folder of your own"):
         Store(save=True)
+
+
+def test_a_folder_that_cannot_be_made_is_refused_before_the_search(tmp_path, no_search):
+    (tmp_path / "file").touch()
+    with pytest.raises(pcsr.InputError, match="cannot save in"):
+        run("multimodal_a", store=Store(tmp_path / "file", save=True))
