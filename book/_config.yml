@@ -37,10 +37,12 @@ sphinx:
     # Listed in full, to leave out sphinx_thebe, whose script fails on every page.
     extensions:
       - _tools.extension
+      - _tools.reference
       - jupyter_book
       - myst_nb
       - sphinx-mathjax-offline
       - sphinx.ext.autodoc
+      - sphinx.ext.napoleon
       - sphinx_book_theme
       - sphinx_comments
       - sphinx_copybutton
@@ -53,10 +55,15 @@ sphinx:
     autodoc_typehints: none
     bibtex_default_style: plain
     bibtex_reference_style: author_year
+    copybutton_prompt_is_regexp: true # A copied example leaves out its prompts and its output.
+    copybutton_prompt_text: '>>> |\.\.\. '
     html_show_search_summary: false # _static/excerpts.js writes them.
     language: en
     myst_heading_anchors: 3
     myst_linkify_fuzzy_links: false
+    napoleon_google_docstring: false
+    napoleon_use_ivar: true
+    napoleon_use_param: false # Or parameters that share a description would each repeat it.
     nb_code_prompt_hide: Hide code
     nb_code_prompt_show: Show code
     nb_merge_streams: true

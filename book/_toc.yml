@@ -67,6 +67,15 @@ parts:
       - file: notebooks/extending
       - file: manual/code
       - file: manual/fit_json
+  - caption: Reference
+    chapters:
       - file: manual/reference
+      - file: reference/method
+      - file: reference/paper
+      - file: reference/search
+      - file: reference/fitting
+      - file: reference/curve
+      - file: reference/families
+      - file: reference/commands
       - file: cite
       - file: references

@@ -7,6 +7,7 @@ from urllib.parse import unquote, urljoin, urlsplit
 from urllib.request import url2pathname
 
 import pytest
+import release_record
 import yaml
 from bs4 import BeautifulSoup
 from playwright.sync_api import expect
@@ -226,11 +227,22 @@ def test_the_launch_button_opens_the_real_notebook(html, path):
 
 
 def test_the_reference_covers_every_public_name_and_command(html):
-    page = soup(html / "manual" / "reference.html")
-    for name in pcsr.__all__:
-        assert page.find(id=[f"pcsr.{name}", f"module-pcsr.{name}"]), name
+    paths = [html / "manual" / "reference.html", *(html / "reference").glob("*.html")]
+    entries = {tag["id"]: tag for path in paths for tag in soup(path).select("article [id]")}
+    for name in release_record.offered():
+        if not name.startswith("pcsr.") or name in entries or f"module-{name}" in entries:
+            continue
+        # An attribute that is also a parameter is described with its class.
+        owner, _, attribute = name.rpartition(".")
+        fields = entries[owner].find_next_sibling("dd").select(":scope > .field-list strong")
+        assert attribute in re.findall(r"\w+", " ".join(field.text for field in fields)), name
+    for path in paths:
+        for heading in soup(path).select("dt.sig"):
+            assert not re.search(r"\b_|pcsr_lab", heading.text), heading.text
+    engine = entries["pcsr.paper.Run.engine"].find_next_sibling("dd")
+    assert engine.text.startswith("The engine of a search of trees:")  # Not taken for a type.
     for command in _COMMANDS:
-        assert f"pcsr {command} [-h]" in page.get_text()
+        assert f"pcsr {command} [-h]" in soup(html / "reference" / "commands.html").get_text()
 
 
 def test_every_footer_names_the_edition_and_no_page_the_placeholder(html):
