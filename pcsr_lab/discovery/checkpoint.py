@@ -2,6 +2,8 @@
 
 import hashlib
 import io
+import itertools
+import shutil
 import sys
 import zipfile
 from pathlib import Path
@@ -9,7 +11,7 @@ from pathlib import Path
 import numpy as np
 
 from pcsr._errors import InputError
-from pcsr._files import remove, write_atomically
+from pcsr._files import write_atomically
 from pcsr._search.problem import Settings
 from pcsr_lab.families.engine.grammar import Views
 from pcsr_lab.families.engine.rounds import ISLANDS, SOURCES, Island, founded
@@ -22,10 +24,12 @@ def resumed(job: Job, path: Path, views: Views, settings: Settings) -> State | N
     """Take up the search, and return the state that an earlier run of it left in this file."""
     state = _read(path, views, settings) if job.options() else None
     if path.exists() and not state:
+        folder = _set_aside(path, job.manifest)
         print(
-            f"{path} is damaged or of another release, so the search starts again", file=sys.stderr
+            f"{path} is damaged or of another release, so the search starts again; "
+            f"it is kept in {folder}",
+            file=sys.stderr,
         )
-        remove(path)
     numbers = np.concatenate(list(map(np.ravel, views)))
     options = {
         "samples": hashlib.sha256(numbers.tobytes()).hexdigest()[:16],
@@ -46,25 +50,41 @@ def resumed(job: Job, path: Path, views: Views, settings: Settings) -> State | N
     return state
 
 
+def _set_aside(path: Path, manifest: Path) -> Path:
+    """Move a checkpoint to a new folder, in which the release that made it can resume it."""
+    folders = (path.with_name(f"set_aside_{number}") for number in itertools.count(1))
+    folder = next(folder for folder in folders if not folder.exists())
+    folder.mkdir()
+    if manifest.exists():
+        shutil.copy(manifest, folder)
+    path.rename(folder / path.name)
+    return folder
+
+
 def write(path: Path, state: State) -> None:
     """Replace the file with this state."""
-    islands = enumerate(map(vars, state.islands))
-    arrays = {f"{name}{i}": array for i, island in islands for name, array in island.items()}
-    np.savez(stream := io.BytesIO(), sources=SOURCES, finished=state.finished, **arrays)
+    arrays = {}
+    for number, island in enumerate(state.islands):
+        for name, array in vars(island).items():
+            arrays[f"{name}{number}"] = array
+    stream = io.BytesIO()
+    np.savez(stream, sources=SOURCES, finished=state.finished, **arrays)
     write_atomically(path, stream.getvalue())
 
 
 def _read(path: Path, views: Views, settings: Settings) -> State | None:
-    """The stored state, in the types that a new island of this search has."""
-    like = founded(views, settings.max_nodes, settings.seed)[0]
-    types = {name: array.dtype for name, array in vars(like).items()}
+    """The stored state. None if the file is missing, damaged, or was made by other code."""
+    new_island = founded(views, settings.max_nodes, settings.seed)[0]
+    dtypes = {name: array.dtype for name, array in vars(new_island).items()}
     try:
         with np.load(path) as stored:
-            islands = [
-                Island(*(_typed(stored[f"{name}{i}"], dtype) for name, dtype in types.items()))
-                for i in range(ISLANDS)
-            ]
-            return State(int(stored["finished"]), islands) if stored["sources"] == SOURCES else None
+            if stored["sources"] != SOURCES:
+                return None
+            islands = []
+            for number in range(ISLANDS):
+                arrays = [_typed(stored[f"{name}{number}"], dtypes[name]) for name in dtypes]
+                islands.append(Island(*arrays))
+            return State(int(stored["finished"]), islands)
     except (OSError, ValueError, KeyError, EOFError, TypeError, zipfile.BadZipFile):
         return None
 

@@ -19,6 +19,7 @@ from scipy.stats import t
 import pcsr
 from pcsr._files import DATA, ROOT
 from pcsr_lab.cli import main
+from pcsr_lab.discovery import checkpoint
 from pcsr_lab.discovery.samples import gathered
 from pcsr_lab.families import family_json
 from pcsr_lab.families.engine import running
@@ -131,6 +132,29 @@ def test_a_damaged_checkpoint_is_set_aside(table, reference, manifest, tmp_path,
         (tmp_path / "discovery.json").write_text(json.dumps(manifest))
     assert pcsr.discover(table, name="soils_4", iterations=4, out=tmp_path) == reference
     assert "starts again" in capsys.readouterr().err
+    assert (tmp_path / "set_aside_1/checkpoint.npz").read_bytes() == b"PK\x03\x04"
+
+
+def test_another_releases_checkpoint_is_kept_where_that_release_resumes_it(
+    table, reference, tmp_path, capsys, monkeypatch
+):
+    def interrupt(islands, views, finished):
+        if finished == 2:
+            raise KeyboardInterrupt
+        return migrated(islands, views, finished)
+
+    migrated = running.rounds.migrated
+    discover = partial(pcsr.discover, table, name="soils_4", iterations=4)
+    (tmp_path / "set_aside_1").mkdir()
+    with monkeypatch.context() as other_release:
+        other_release.setattr(checkpoint, "SOURCES", 1)
+        other_release.setattr(running.rounds, "migrated", interrupt)
+        assert discover(out=tmp_path).interrupted
+    discover(out=tmp_path, iterations=1, seed=1)
+    assert f"it is kept in {tmp_path / 'set_aside_2'}" in capsys.readouterr().err
+    monkeypatch.setattr(checkpoint, "SOURCES", 1)
+    assert discover(out=tmp_path / "set_aside_2") == reference
+    assert "resuming after iteration 1" in capsys.readouterr().err
 
 
 def test_progress_may_be_none(capsys):
