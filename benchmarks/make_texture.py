@@ -18,8 +18,9 @@ from pcsr._algebra import Evaluator, read
 from pcsr._files import DATA, write_atomically
 from pcsr._numerics.least_squares import minimise, with_slopes
 from pcsr._types import Array
-from pcsr_lab.families import family_json, formula
+from pcsr_lab.families import family_json
 from pcsr_lab.families.choosing import typical_error
+from pcsr_lab.families.solving import fittable_saturation
 from pcsr_lab.families.texture import SATURATED, VARIABLES, Texture
 
 BASE = "soil_4"
@@ -83,7 +84,7 @@ class _Points:
         head, water = self.measured
         z, *logs = np.moveaxis(polynomials[..., self.owner, :], -1, 0)
         (top,) = Evaluator(read(SATURATED))(z=z, rho=self.known["rho"][self.owner])
-        shape = formula.saturation(self.base._form, np.stack(logs, -1), head[:, None])
+        shape = fittable_saturation(self.base._form, np.stack(logs, -1), head[:, None])
         return np.nan_to_num(top * shape[..., 0] - water, nan=1.0)
 
     def linearised(self, chosen: Choice, constants: Array, wanted: Choice) -> tuple[Array, Array]:

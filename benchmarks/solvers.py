@@ -24,8 +24,8 @@ from pcsr_lab.default_fit.forms import ADSORBED, HEAD, PLACE, STRIDE, Form
 from pcsr_lab.default_fit.points import points_of
 from pcsr_lab.discovery.samples import gathered
 from pcsr_lab.discovery.searching import views_of
-from pcsr_lab.families import formula
 from pcsr_lab.families.engine import evaluation, fitting, rounds
+from pcsr_lab.families.solving import fittable_saturation
 
 MOST_STEPS = 50
 
@@ -118,7 +118,8 @@ def _families() -> Iterator[_Race]:
 
 
 def _misses_of_form(form: tuple, head: Array, water: Array, weight: Array, logs: Array) -> Array:
-    return weight * (np.exp(logs[..., :1]) * formula.saturation(form, logs[..., 1:], head) - water)
+    saturation = fittable_saturation(form, logs[..., 1:], head)
+    return weight * (np.exp(logs[..., :1]) * saturation - water)
 
 
 def _timed(race: _Race) -> tuple[float, float, bool]:

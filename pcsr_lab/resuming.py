@@ -38,10 +38,11 @@ class Job:
         ``strangers`` are any files in the way that no such job made.
         """
         saving.check(self.path, ())
-        for path in strangers:
+        stranger = next(iter(strangers), None)
+        if stranger is not None:
             raise InputError(
-                f"{path.parent} holds other files, such as {path.name}, that no {self.kind} of "
-                "pcsr's made; choose another --out"
+                f"{stranger.parent} holds other files, such as {stranger.name}, that no "
+                f"{self.kind} of pcsr's made; choose another --out"
             )
         self.path.mkdir(parents=True, exist_ok=True)
         try:
@@ -55,7 +56,7 @@ class Job:
             yield
 
     def options(self) -> dict[str, Any] | None:
-        """What sets the work that was begun here apart from other work. None if there is none."""
+        """The options of the work that was begun in this folder, or None if none was."""
         if not self.manifest.exists():
             return None
         build = partial(_document.decoded, kind=_Manifest)
@@ -80,14 +81,15 @@ class Job:
                 remove(half_written)
 
     def finish(self) -> None:
-        """The next run starts afresh."""
+        """Remove the manifest, so that the next run starts afresh."""
         remove(self.manifest)
 
 
-def _differences(stored: dict[str, Any], given: dict[str, Any]) -> str:
+def _differences(stored: dict[str, Any], asked: dict[str, Any]) -> str:
+    """The options that differ, in words."""
     return "; ".join(
         f"{name.replace('_', '-')} was {stored.get(name, 'the default')} "
-        f"and is now {given.get(name, 'the default')}"
-        for name in sorted(stored | given)
-        if stored.get(name) != given.get(name)
+        f"and is now {asked.get(name, 'the default')}"
+        for name in sorted(stored | asked)
+        if stored.get(name) != asked.get(name)
     )

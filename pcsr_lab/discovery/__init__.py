@@ -1,1 +1,1 @@
-"""Many samples, with one equation for all."""
+"""``pcsr.discover``, which searches many samples for a family, and the ``Family`` it returns."""

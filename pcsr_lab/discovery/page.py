@@ -9,19 +9,19 @@ from pcsr_lab.families.record import FamilyRecord
 
 
 def page(
-    family: FamilyRecord, rows: Sequence[report.Row], frame: Callable[..., str] = whole
+    family: FamilyRecord, fits: Sequence[report.SampleFit], frame: Callable[..., str] = whole
 ) -> str:
-    """The report."""
+    """The family's report. The ``frame`` makes it a whole page, or a notebook's cell."""
     effects = picture(
         plot.effects(family),
         "The typical curve, with each parameter in turn made smaller and larger",
         "What each parameter does: the typical curve, and both ends of the usual range.",
     )
-    fits = [tag("p", report.closeness(family, rows))]
-    if rows:
+    closeness = [tag("p", report.closeness(family, fits))]
+    if fits:
         caption = "Samples at even steps from the closest fit to the worst."
-        fits.append(picture(plot.fits_png(family, rows), "Points and fitted curves", caption))
-        fits.append(tag("p", "parameters.csv has every sample's parameters.", "aside"))
+        closeness.append(picture(plot.fits_png(family, fits), "Points and fitted curves", caption))
+        closeness.append(tag("p", "parameters.csv has every sample's parameters.", "aside"))
     front = [(form.nodes, f"{form.rmse:.3g}", form.equation) for form in family.front]
     sections = {
         "Equation": [
@@ -30,11 +30,11 @@ def page(
             tag("p", report.EQUATION_KEY),
         ],
         "Parameters": [
-            table(report.parameters(family)),
+            table(report.parameter_table(family)),
             tag("p", report.PARAMETER_KEY, "aside"),
             effects,
         ],
-        "Fit": fits,
+        "Fit": closeness,
         "Notes": bullets(family.notes),
         "The search": [
             folded(

@@ -7,7 +7,7 @@ from typing import Any
 from pcsr._display.text import columns, counted, laid_out, significant, wrapped
 from pcsr._soil.sample import QUANTITIES, Sample
 from pcsr._soil.units import OVEN_DRY_CM
-from pcsr_lab.families.choosing import FLOOR, typical_error
+from pcsr_lab.families.choosing import RMSE_FLOOR, typical_error
 from pcsr_lab.families.record import FamilyRecord
 from pcsr_lab.families.solving import Solution
 from pcsr_lab.records.written import Parameter
@@ -23,8 +23,8 @@ PARAMETER_KEY = (
 
 
 @dataclass(frozen=True)
-class Row:
-    """One sample's fit."""
+class SampleFit:
+    """The family's fit to one of the samples that it was found on."""
 
     sample: Sample
     solution: Solution
@@ -32,18 +32,21 @@ class Row:
     van_genuchten_rmse: float
 
     @property
-    def cells(self) -> dict[str, Any]:
-        """Its row of ``parameters.csv``."""
-        found: dict[str, Any] = {"sample": self.sample.name}
-        for p in self.parameters:
-            found |= {p.name: p.value, f"{p.name}_lower": p.lower, f"{p.name}_upper": p.upper}
-        found |= {"unit": self.sample.unit, "points": len(self.sample.suction)}
-        ours, theirs = significant([self.solution.rmse, self.van_genuchten_rmse], 4)
-        return found | {"rmse": ours, "vg_rmse": theirs}
+    def row(self) -> dict[str, Any]:
+        """Its row of ``parameters.csv``, by heading."""
+        row: dict[str, Any] = {"sample": self.sample.name}
+        for parameter in self.parameters:
+            row[parameter.name] = parameter.value
+            row[f"{parameter.name}_lower"] = parameter.lower
+            row[f"{parameter.name}_upper"] = parameter.upper
+        row["unit"] = self.sample.unit
+        row["points"] = len(self.sample.suction)
+        row["rmse"], row["vg_rmse"] = significant([self.solution.rmse, self.van_genuchten_rmse], 4)
+        return row
 
 
 def overview(family: FamilyRecord) -> str:
-    """The size of the equation and of the data."""
+    """A sentence on the numbers of parameters and of samples."""
     text = f"one equation of {counted(len(family.parameters), 'parameter')}, "
     text += f"found on {counted(family.sample_count, 'sample')}."
     if family.interrupted:
@@ -51,37 +54,38 @@ def overview(family: FamilyRecord) -> str:
     return text
 
 
-def parameters(family: FamilyRecord) -> list[tuple[str, ...]]:
+def parameter_table(family: FamilyRecord) -> list[tuple[str, ...]]:
     """The parameters as a table, headings first."""
     rows: list[tuple[str, ...]] = [("Name", "Usual range", "Known to", "Meaning")]
-    for p in family.parameters:
-        low, high = significant((p.typical / p.spread, p.typical * p.spread), 2)
-        unit = " cm" if p.name == "h1" else ""
-        rows.append((p.name, f"{low:g} to {high:g}{unit}", f"×{p.uncertainty:g}", p.meaning))
+    for role in family.parameters:
+        low, high = significant((role.typical / role.spread, role.typical * role.spread), 2)
+        unit = " cm" if role.name == "h1" else ""
+        usual_range = f"{low:g} to {high:g}{unit}"
+        rows.append((role.name, usual_range, f"×{role.uncertainty:g}", role.meaning))
     return rows
 
 
-def closeness(family: FamilyRecord, rows: Sequence[Row]) -> str:
-    """The error on the samples, beside van Genuchten's."""
+def closeness(family: FamilyRecord, fits: Sequence[SampleFit]) -> str:
+    """A paragraph on the error on the samples, beside van Genuchten's."""
     text = f"The RMSE in {QUANTITIES[family.quantity].lower()} is {family.rmse:.2g}"
-    if rows:
-        theirs = typical_error(row.van_genuchten_rmse for row in rows)
-        wins = sum(row.solution.rmse < row.van_genuchten_rmse for row in rows)
-        text += f", against {theirs:.2g} for van Genuchten's four parameters. "
-        text += f"The family is closer on {wins} of the {len(rows)} samples"
+    if fits:
+        van_genuchten_rmse = typical_error(fit.van_genuchten_rmse for fit in fits)
+        wins = sum(fit.solution.rmse < fit.van_genuchten_rmse for fit in fits)
+        text += f", against {van_genuchten_rmse:.2g} for van Genuchten's four parameters. "
+        text += f"The family is closer on {wins} of the {len(fits)} samples"
     return (
-        f"{text}. RMSE is a geometric mean, with {FLOOR} added before and taken off after. The "
-        "form was chosen on these samples, which flatters it: try it on others."
+        f"{text}. RMSE is a geometric mean, with {RMSE_FLOOR} added before and taken off after. "
+        "The form was chosen on these samples, which flatters it: try it on others."
     )
 
 
-def summary(family: FamilyRecord, rows: Sequence[Row]) -> str:
+def summary(family: FamilyRecord, fits: Sequence[SampleFit]) -> str:
     """What ``pcsr discover`` prints."""
     sections = {
         "Equation": [*family.equation.splitlines(), *wrapped(EQUATION_KEY)],
-        "Parameters": [*columns(parameters(family), "<<<<"), *wrapped(PARAMETER_KEY)],
+        "Parameters": [*columns(parameter_table(family), "<<<<"), *wrapped(PARAMETER_KEY)],
         "Proof": wrapped(family._proof),
-        "Fit": wrapped(closeness(family, rows)),
+        "Fit": wrapped(closeness(family, fits)),
         "Notes": wrapped(*family.notes, bullet="- "),
     }
     return laid_out(f"{family.name}: {overview(family)}", sections)

@@ -16,7 +16,7 @@ from pcsr_lab.batch.items import collect
 from pcsr_lab.reading.checks import check
 from pcsr_lab.reading.options import Options
 
-FEWEST = 5
+_FEWEST = 5
 Source = Sample | FilePath
 Sources = Source | Iterable[Source]
 
@@ -37,70 +37,89 @@ class Gathered(NamedTuple):
 
     samples: list[Sample]
     turns: list[int]
-    """Their places, shuffled, with each group in turn. A small group's come round again."""
+    """The samples' indices, shuffled, taken from each group in turn. A small group's repeat."""
     notes: list[str]
 
 
-def gathered(groups: Sources | Mapping[str, Sources], parameters: int) -> Gathered:
-    """Anything but a mapping is one group."""
+class _Candidate(NamedTuple):
+    """A sample, or why there is none."""
+
+    name: str
+    sample: Sample | None
+    error: str = ""
+
+
+def gathered(sources: Sources | Mapping[str, Sources], parameters: int) -> Gathered:
+    """Read the samples that can be fitted with this many parameters.
+
+    A mapping holds several groups of sources, and anything else is one group.
+    """
+    groups = sources.values() if isinstance(sources, Mapping) else [sources]
     random = np.random.default_rng(0)
     samples: list[Sample] = []
     orders = []
-    skipped = []
-    for sources in groups.values() if isinstance(groups, Mapping) else [groups]:
+    notes = []
+    for group in groups:
         first = len(samples)
-        for name, sample, error in _each(sources):
-            if sample is not None and not (error := _fault(sample, parameters)):
-                samples.append(sample)
+        for name, sample, error in _candidates(group):
+            fault = error if sample is None else _fault(sample, parameters)
+            if sample is None or fault:
+                notes.append(f"Skipped {name}: {fault.removesuffix('.')}.")
             else:
-                skipped.append(f"Skipped {name}: {error.removesuffix('.')}.")
-        if places := range(first, len(samples)):
-            orders.append(random.permutation(places))
-    most = max(map(len, orders), default=0)
-    turns = [order[turn % len(order)] for turn in range(most) for order in orders]
-    return Gathered(samples, turns, skipped)
+                samples.append(sample)
+        if len(samples) > first:
+            orders.append(random.permutation(range(first, len(samples))))
+    largest_group = max(map(len, orders), default=0)
+    turns = [order[turn % len(order)] for turn in range(largest_group) for order in orders]
+    return Gathered(samples, turns, notes)
 
 
-def _each(sources: Sources) -> Iterator[tuple[str, Sample | None, str]]:
-    alone = isinstance(sources, str) or not isinstance(sources, Iterable)
-    for source in [sources] if alone else sources:  # type: ignore[union-attr]
-        if isinstance(source, Sample):
-            yield source.name, source, ""
-        elif isinstance(source, str | PathLike):
-            options = getattr(source, "options", Options())
-            try:
-                items = collect(Path(source), options)
-            except InputError as error:
-                if alone:
-                    raise
-                yield str(source), None, str(error)
-                continue
-            for item in items:
-                if item.label.rpartition("/")[2] == "wetting" and not options.branch:
-                    yield item.called, None, "it is a wetting branch"
-                else:
-                    yield item.called, item.sample, item.error
+def _candidates(group: Sources) -> Iterator[_Candidate]:
+    """Every sample of a group. A file that cannot be read is an error only if it is alone."""
+    if isinstance(group, str) or not isinstance(group, Iterable):
+        yield from _candidates_in(group)
+        return
+    for source in group:
+        try:
+            yield from _candidates_in(source)
+        except InputError as error:
+            if not isinstance(source, str | PathLike):
+                raise
+            yield _Candidate(str(source), None, str(error))
+
+
+def _candidates_in(source: Source) -> Iterator[_Candidate]:
+    """The sample itself, or those in a file or a folder."""
+    if isinstance(source, Sample):
+        yield _Candidate(source.name, source)
+        return
+    if not isinstance(source, str | PathLike):
+        raise InputError(f"discover needs Samples, files or a folder, not {type(source).__name__}")
+    options = source.options if isinstance(source, ReadWith) else Options()
+    for item in collect(Path(source), options):
+        if item.label.rpartition("/")[2] == "wetting" and not options.branch:
+            yield _Candidate(item.called, None, "it is a wetting branch")
         else:
-            raise InputError(
-                f"discover needs Samples, files or a folder, not {type(source).__name__}"
-            )
+            yield _Candidate(item.called, item.sample, item.error)
 
 
 def _fault(sample: Sample, parameters: int) -> str:
+    """Why the sample cannot be used, or "" if it can."""
     try:
         check(sample)
     except InputError as error:
         return str(error)
-    if (count := len(np.unique(sample.suction))) <= parameters:
+    count = len(np.unique(sample.suction))
+    if count <= parameters:
         return f"its {count} suctions are too few for {parameters} parameters"
     return ""
 
 
 def require_alike(samples: list[Sample], convert_units: bool) -> None:
     """Refuse too few samples, or ones in different units."""
-    if len(samples) < FEWEST:
+    if len(samples) < _FEWEST:
         raise InputError(
-            f"too few samples: a family needs at least {FEWEST}, and {len(samples)} can be used; "
+            f"too few samples: a family needs at least {_FEWEST}, and {len(samples)} can be used; "
             "for one soil, use `pcsr fit`"
         )
     if len({sample.quantity for sample in samples}) > 1:
@@ -116,8 +135,9 @@ def require_alike(samples: list[Sample], convert_units: bool) -> None:
         )
 
 
-def _tally(samples: list[Sample], name: str) -> str:
-    kinds = [getattr(sample, name) for sample in samples]
+def _tally(samples: list[Sample], attribute: str) -> str:
+    """How many samples have each value of an attribute, with an example of each."""
+    kinds = [getattr(sample, attribute) for sample in samples]
     return "; ".join(
         f"{kind or 'unknown'}: {count}, such as {samples[kinds.index(kind)].name!r}"
         for kind, count in Counter(kinds).items()

@@ -1,1 +1,1 @@
-"""One form for many soils, and its fit to any one of them. See the book's chapter."""
+"""Families: one retention equation for many soils, and its fit to any one of them."""

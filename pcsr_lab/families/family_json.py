@@ -29,7 +29,7 @@ _RATIOS = np.append(0, np.geomspace(1e-4, 1e5, 200))  # the h/h1 at which equati
 _CALL = define("f(x) = x")  # It lets the last line of an equation be read, with its f(h) and f(0).
 
 
-class _Family(_document.Schema):
+class _FamilyFile(_document.Schema):
     name: str
     form: tuple[Word, ...]
     equation: Annotated[list[str], Meta(min_length=1, max_length=_MOST_WORDS)]
@@ -47,19 +47,24 @@ class _Family(_document.Schema):
         check_form(self.form, [role.name for role in self.parameters[1:]])
         if self.parameters[0].name != NAMES[0]:
             raise InputError(f"parameters must start with {NAMES[0]}")
-        if self.texture and [*self.texture.polynomials] != [p.name for p in self.parameters]:
+        names = [role.name for role in self.parameters]
+        if self.texture and list(self.texture.polynomials) != names:
             raise InputError("texture must have a polynomial for each parameter, in their order")
-        for p in self.parameters:
-            if not (1e-30 < p.lower <= p.typical <= p.upper < 1e30 and p.lower < p.upper):
-                raise InputError(f"parameters: {p.name} needs a typical value in a positive range")
-            if p.spread < 1:
-                raise InputError(f"parameters: the spread of {p.name} must be 1 or more")
+        for role in self.parameters:
+            in_order = 1e-30 < role.lower <= role.typical <= role.upper < 1e30
+            if not in_order or role.lower == role.upper:
+                raise InputError(
+                    f"parameters: {role.name} needs a typical value in a positive range"
+                )
+            if role.spread < 1:
+                raise InputError(f"parameters: the spread of {role.name} must be 1 or more")
 
 
 def dumps(family: FamilyRecord) -> str:
-    """The file's text."""
+    """The text of a family's ``family.json``."""
+    needs_version_2 = RATIO in family._form or family._texture is not None
     keys = {
-        "format_version": FORMAT_VERSION if RATIO in family._form or family._texture else 1,
+        "format_version": FORMAT_VERSION if needs_version_2 else 1,
         "name": family.name,
         "form": family._form,
         "equation": family.equation.splitlines(),
@@ -88,7 +93,7 @@ def opened(source: FamilyRecord | FilePath) -> FamilyRecord:
     path = Path(source)
     if source in _SHIPPED and not path.exists():
         path = DATA / "families" / f"{source}.json"
-    return _document.read(path, FILE_NAME, FORMAT_VERSION, _family)
+    return _document.read(path, FILE_NAME, FORMAT_VERSION, _decoded)
 
 
 def check_form(form: tuple[Word, ...], names: Sequence[str]) -> None:
@@ -97,25 +102,31 @@ def check_form(form: tuple[Word, ...], names: Sequence[str]) -> None:
         raise InputError(f"parameters must be {', '.join(NAMES[:4])}, ... in that order")
     if len(form) > _MOST_WORDS or not falls(form):
         raise InputError("form must be one that is proved to fall")
-    if {*form} & {*PARAMETERS[1:]} != {*names[1:]}:
+    used = {word for word in form if word in PARAMETERS[1:]}
+    if used != set(names[1:]):
         raise InputError(f"form must be one that uses its {len(names) + 1} parameters")
 
 
-def _family(root: Any) -> FamilyRecord:
+def _decoded(root: Any) -> FamilyRecord:
+    """The family in a parsed file, if the equation that it shows is that of its form."""
     if "expression" in root:
         raise InputError("it holds one soil's fit, and not a family")
-    stored = _document.decoded(root, _Family)
+    stored = _document.decoded(root, _FamilyFile)
     family = stored.as_a(FamilyRecord, _form=stored.form, _texture=stored.texture)
-    f, scaling = _meaning(family.equation.splitlines(), family.parameters)
+    values, last_line = _evaluated(family.equation.splitlines(), family.parameters)
     with suppress(InputError, KeyError):
-        stored_f, stored_scaling = _meaning(stored.equation, family.parameters)
-        if stored_scaling == scaling and np.allclose(stored_f, f, 1e-7, 1e-300, equal_nan=True):
+        stored_values, stored_last_line = _evaluated(stored.equation, family.parameters)
+        agree = np.allclose(stored_values, values, rtol=1e-7, atol=1e-300, equal_nan=True)
+        if agree and stored_last_line == last_line:
             return family
     raise InputError("its equation is not the one that its form gives")
 
 
-def _meaning(lines: list[str], roles: Sequence[Role]) -> tuple[Array, list[Node]]:
-    """f and theta_s for many soils, and the last line, however the text is laid out."""
+def _evaluated(lines: list[str], roles: Sequence[Role]) -> tuple[Array, list[Node]]:
+    """An equation's f and theta_s for many made-up soils, and both sides of its last line.
+
+    Neither depends on how the text is laid out.
+    """
     random = np.random.default_rng(0)
     known = {role.name: role.typical * random.uniform(0.5, 2, len(_RATIOS)) for role in roles}
     known |= {name: random.uniform(0, 1, len(_RATIOS)) for name in VARIABLES}
@@ -123,6 +134,6 @@ def _meaning(lines: list[str], roles: Sequence[Role]) -> tuple[Array, list[Node]
     for line in lines[:-1]:
         name, _, text = line.partition("=")
         (known[name.strip()],) = Evaluator(read(text, known))(**known)
-    return np.array([known["f"], known["theta_s"]]), [
-        read(side, operators=[_CALL]) for side in lines[-1].split("=")
-    ]
+    values = np.array([known["f"], known["theta_s"]])
+    sides = [read(side, operators=[_CALL]) for side in lines[-1].split("=")]
+    return values, sides

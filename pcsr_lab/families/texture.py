@@ -16,19 +16,21 @@ from pcsr._errors import InputError
 VARIABLES = ("f_sand", "f_silt", "f_clay", "rho")
 """The three fractions as shares of their sum, and the bulk density in g/cm3."""
 SATURATED = "(1 - rho/2.65)/(1 + exp(z))"
-_GIVEN = ("sand", "silt", "clay", "bulk_density")
-_DENSITIES = (0.25, 2.0)
-_OFF_100 = 3
+"""theta_s, from its polynomial z. The first factor is the porosity."""
+_INPUTS = ("sand", "silt", "clay", "bulk_density")
+_DENSITY_RANGE_G_CM3 = (0.25, 2.0)
+_SUM_TOLERANCE_PERCENT = 3
+_HIGHEST_DEGREE = 8
 
 
 @dataclass(frozen=True)
 class Texture:
-    """Polynomials in ``VARIABLES``."""
+    """A pedotransfer function, as the texts of polynomials in ``VARIABLES``."""
 
     polynomials: dict[str, str]
-    """By the name of the parameter."""
+    """One for each of the family's parameters, by its name."""
     distances: tuple[str, ...]
-    """One of these passes 1 for a soil unlike those that the others were learned from."""
+    """If any of these exceeds 1, the soil is unlike those that the function was learned from."""
 
     def __post_init__(self) -> None:
         for text in (*self.polynomials.values(), *self.distances):
@@ -44,25 +46,11 @@ class Texture:
         }
 
     def parameters(self, soil: dict[str, float]) -> dict[str, float]:
-        """Those of this soil."""
-        if soil.keys() != set(_GIVEN):
-            raise InputError("give sand, silt and clay in percent, and bulk_density in g/cm3")
-        for name, value in soil.items():
-            if not (isinstance(value, Real) and math.isfinite(value)):
-                raise InputError(f"{name} must be one finite number, not {value!r}")
-        *fractions, density = (soil[name] for name in _GIVEN)
-        total = sum(fractions)
-        if min(fractions) < 0 or abs(total - 100) > _OFF_100:
-            raise InputError(
-                "sand, silt and clay are in percent, so none is negative and they sum to 100; "
-                f"these are {', '.join(f'{part:g}' for part in fractions)}, and sum to {total:g}"
-            )
-        low, high = _DENSITIES
-        if not low <= density <= high:
-            raise InputError(f"bulk_density must lie from {low} to {high} g/cm3, not {density:g}")
-        known = dict(zip(VARIABLES, [*(part / total for part in fractions), density], strict=True))
-        values = Evaluator(*self.steps.values())(**known)
-        if any(distance > 1 for distance in Evaluator(*map(read, self.distances))(**known)):
+        """The parameters of a soil with this sand, silt, clay and bulk_density."""
+        variables = _variables(soil)
+        values = Evaluator(*self.steps.values())(**variables)
+        distances = Evaluator(*map(read, self.distances))(**variables)
+        if any(distance > 1 for distance in distances):
             warnings.warn(
                 "this texture and density are unlike the soils that the equation was learned "
                 "from, so its curve may be far off",
@@ -71,7 +59,31 @@ class Texture:
         return dict(zip(self.steps, map(float, values), strict=True))
 
 
+def _variables(soil: dict[str, float]) -> dict[str, float]:
+    """The ``VARIABLES`` of a soil as a user gives it, which is checked."""
+    if soil.keys() != set(_INPUTS):
+        raise InputError("give sand, silt and clay in percent, and bulk_density in g/cm3")
+    for name, value in soil.items():
+        if not (isinstance(value, Real) and math.isfinite(value)):
+            raise InputError(f"{name} must be one finite number, not {value!r}")
+    *percents, density = (soil[name] for name in _INPUTS)
+    total = sum(percents)
+    if min(percents) < 0 or abs(total - 100) > _SUM_TOLERANCE_PERCENT:
+        raise InputError(
+            "sand, silt and clay are in percent, so none is negative and they sum to 100; "
+            f"these are {', '.join(f'{percent:g}' for percent in percents)}, and sum to {total:g}"
+        )
+    low, high = _DENSITY_RANGE_G_CM3
+    if not low <= density <= high:
+        raise InputError(f"bulk_density must lie from {low} to {high} g/cm3, not {density:g}")
+    fractions = [percent / total for percent in percents]
+    return dict(zip(VARIABLES, [*fractions, density], strict=True))
+
+
 def _is_polynomial(node: Node, *operands: bool) -> bool:
+    """Whether a node is a polynomial, given whether each of its operands is."""
     if node.op == "**":
-        return operands[0] and node.args[1].op == "const" and node.args[1].value in range(9)
+        exponent = node.args[1]
+        is_whole = exponent.op == "const" and exponent.value in range(_HIGHEST_DEGREE + 1)
+        return operands[0] and is_whole
     return node.op in ("var", "const", "+", "-", "*", "neg") and all(operands)

@@ -12,6 +12,7 @@ from pcsr._soil.units import OVEN_DRY_CM
 from pcsr_lab.families import choosing, formula
 from pcsr_lab.families.engine import rounds
 from pcsr_lab.families.monotone import BINARY, RATIO, TO_ZERO, UNARY, falls, physical
+from pcsr_lab.families.solving import fittable_saturation
 
 HEADS = np.append(0, np.geomspace(1e-3, 1e7, 60))
 FORMS = st.recursive(
@@ -25,6 +26,10 @@ FORMS = st.recursive(
 LOGS = st.tuples(st.floats(0, 6), st.floats(-2, 1), st.floats(-2, 1)).map(np.array)
 
 
+def f_of(form, logs, head):
+    return formula.evaluate(form, logs, head)[0]
+
+
 def in_mpmath(form, logs, head):
     h1, a, b = (mpmath.exp(value) for value in logs)
     names = {"log": mpmath.log, "exp": mpmath.exp, "h1": h1, "a": a, "b": b}
@@ -36,7 +41,7 @@ def in_mpmath(form, logs, head):
 @given(FORMS, LOGS)
 def test_a_proved_form_falls_and_stays_in_bounds(form, logs):
     for words in (form, (*form, "1/(1+x)"), (*form, TO_ZERO)):
-        values = formula.saturation(words, logs, HEADS) if falls(words) else np.array([np.nan])
+        values = fittable_saturation(words, logs, HEADS) if falls(words) else np.array([np.nan])
         if np.isfinite(values).all():
             assert values[0] == 1 and values.min() > -1e-9 and np.diff(values).max() < 1e-9
 
@@ -51,8 +56,8 @@ def test_a_physical_form_has_one_slope_at_saturation_and_is_moved_whole_by_h1(fo
         steps = mpmath.mpf(10) ** -40, mpmath.mpf(10) ** -60
         near, nearer = ((in_mpmath(form, logs, step) - start) / step for step in steps)
         assert mpmath.almosteq(near, nearer, 1e-15, 1e-30)
-    moved = formula.raw(form, logs + np.array([math.log(7), 0, 0]), 7 * HEADS)
-    assert moved == pytest.approx(formula.raw(form, logs, HEADS), rel=1e-6, nan_ok=True)
+    moved = f_of(form, logs + np.array([math.log(7), 0, 0]), 7 * HEADS)
+    assert moved == pytest.approx(f_of(form, logs, HEADS), rel=1e-6, nan_ok=True)
 
 
 @pytest.mark.parametrize(
@@ -90,7 +95,7 @@ def test_a_form_that_may_rise_or_is_malformed_is_not_proved(form):
 @given(FORMS, LOGS)
 def test_the_text_and_the_tidied_form_are_the_same_function(form, logs):
     form = ("u", "a", "+", *form, "+")
-    values = formula.raw(form, logs, np.array([20.0]))[0]
+    values = f_of(form, logs, np.array([20.0]))[0]
     assume(1e-30 < values < 1e30)
     assert float(in_mpmath(form, logs, 20)) == pytest.approx(values, rel=1e-7)
     assert float(in_mpmath(formula.tidied(form), logs, 20)) == pytest.approx(values, rel=1e-7)
@@ -100,7 +105,7 @@ def test_the_text_and_the_tidied_form_are_the_same_function(form, logs):
 def test_the_engine_keeps_only_proved_forms_and_reports_their_true_error(held):
     random, head = np.random.default_rng(0), np.geomspace(1, 1e4, 12)
     water = [0.4 / (1 + head / at) ** 0.3 + random.normal(0, 0.003, 12) for at in range(9, 99, 9)]
-    wet = 0.0 if held else formula.WET
+    wet = 0.0 if held else formula.WET_CM
     ends = wet, OVEN_DRY_CM + wet
     problems = [Problem(head + wet, y, domain=ends) for y in water]
     options = {"parameters": 4, "floor": 1e-3, "physical": held, "turns": np.arange(len(water))}
@@ -111,7 +116,7 @@ def test_the_engine_keeps_only_proved_forms_and_reports_their_true_error(held):
     for one, panel in found:
         assert physical(one.form) if held else falls(one.form)
         assert not held or one.form.count("a") == one.form.count("b") == 1
-        shapes = formula.saturation(one.form, one.rows[:, 1:], head, guarded=False)
+        shapes = formula.saturation(one.form, one.rows[:, 1:], head)
         curves = np.exp(one.rows[:, :1]) * shapes
         errors = np.sqrt(np.mean((curves - np.array(water)[panel]) ** 2, axis=1))
         truth = math.exp(np.mean(np.log(errors + 1e-3))) - 1e-3
@@ -121,12 +126,27 @@ def test_the_engine_keeps_only_proved_forms_and_reports_their_true_error(held):
     assert compared > max(20, 0.9 * len(found))
 
 
+@pytest.mark.parametrize(
+    ("form", "inside", "outside"),
+    [
+        (("u", "a", "^", "log(1+x)", TO_ZERO), 22, 23),  # u**a passes 1e150 at oven dryness.
+        (("u", "a", "^", TO_ZERO), 1e-4, 1e-6),  # f is all but level.
+    ],
+)
+def test_a_fit_keeps_a_margin_from_the_last_soils_that_have_a_curve(form, inside, outside):
+    logs = np.log([[1, inside], [1, outside]])
+    curves = formula.saturation(form, logs, HEADS)
+    fittable = fittable_saturation(form, logs, HEADS)
+    assert np.isfinite(curves).all()
+    assert (fittable[0] == curves[0]).all() and np.isnan(fittable[1]).all()
+
+
 @pytest.mark.parametrize(("rest", "floored"), [(("a", "^"), True), ((RATIO, "+", "a", "^"), False)])
-def test_a_root_of_a_tiny_logarithm_is_steadied_and_is_then_right_in_doubles(rest, floored):
+def test_a_root_of_a_tiny_logarithm_is_floored_and_is_then_right_in_doubles(rest, floored):
     form = (RATIO, "b", "^", "log(1+x)", *rest, TO_ZERO)
     rows = np.log([[0.4, 100, 0.15, 12]])
-    steady = choosing.steadied(form, rounds.FittedForm(form, rows, 0.0, 0.0))
+    steady = choosing.with_floored_logarithms(form, rows[:, 1:])
     assert physical(steady) and (steady != form) == floored
     with mpmath.workdps(60):
         truth = [float(in_mpmath(steady, rows[0, 1:], mpmath.mpf(head))) for head in HEADS]
-    assert formula.raw(steady, rows[0, 1:], HEADS) == pytest.approx(truth, rel=1e-7)
+    assert f_of(steady, rows[0, 1:], HEADS) == pytest.approx(truth, rel=1e-7)
