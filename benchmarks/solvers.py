@@ -20,7 +20,7 @@ from pcsr._soil.shapes import VAN_GENUCHTEN
 from pcsr._soil.units import OVEN_DRY_KPA
 from pcsr._types import Array
 from pcsr_lab.default_fit import candidates, priors
-from pcsr_lab.default_fit.forms import ADSORBED, HEAD, PLACE, STRIDE, Form
+from pcsr_lab.default_fit.forms import ADSORBED, FIRST_SYSTEM, PLACE, STRIDE, Form
 from pcsr_lab.default_fit.points import points_of
 from pcsr_lab.discovery.samples import gathered
 from pcsr_lab.discovery.searching import views_of
@@ -76,7 +76,7 @@ def _default_fit() -> Iterator[_Race]:
     for name in NAMES:
         points = points_of(dataset(name).sample(), OVEN_DRY_KPA, None)
         start = priors.of_numbers(form)[:, 0].copy()
-        start[HEAD + PLACE :: STRIDE] = points.where(0.2), points.where(0.7)
+        start[FIRST_SYSTEM + PLACE :: STRIDE] = points.where(0.2), points.where(0.7)
         compiled = partial(candidates.fitted, form, points, start)
         if found := compiled():
             misses = partial(_misses_of_default_fit, found, start)

@@ -1,6 +1,12 @@
-"""Hydraulic conductivity. ``notebooks/conductivity.ipynb`` explains the method.
+"""Hydraulic conductivity, as a proved equation. ``notebooks/conductivity.ipynb`` explains it.
 
-``measurements`` cleans the points, ``estimate`` bends capillary and film flow towards them, and
-``shortening`` finds a short equation that follows the result. ``predicted`` shortens Mualem's
-prediction instead, for a soil with no measurements.
+The whole method is in this folder, and ``fitting`` leads from the measurements to their record:
+
+1. ``options`` finds the measurements, and ``measurements`` cleans them.
+2. ``estimating`` bends capillary and film flow towards them.
+3. ``shortening`` finds a short equation that follows the estimate.
+4. ``standard`` fits the standard models, for comparison.
+
+For a soil with no measurements, ``predicted`` shortens Mualem's prediction instead. ``stored``
+reads and writes the result in ``fit.json``.
 """

@@ -12,6 +12,9 @@ from pcsr_lab.conductivity import measurements
 from pcsr_lab.reading.companions import Companion
 from pcsr_lab.reading.options import Options
 
+_UNIT_UNUSED = "There are no conductivities, so their unit was not used."
+_K_S_UNUSED = "There are no conductivities, so K_s was not used; give it to `pcsr export`."
+
 
 @dataclass(frozen=True)
 class ConductivityOptions:
@@ -22,10 +25,10 @@ class ConductivityOptions:
     k_s: float | None = None
 
     def __post_init__(self) -> None:
-        measurements.unit(self.unit)
-        if self.k_s is not None and not (
-            isinstance(self.k_s, Real) and 1e-40 < float(self.k_s) < 1e40
-        ):
+        measurements.unit(self.unit)  # refuses an unknown one
+        if self.k_s is None:
+            return
+        if not (isinstance(self.k_s, Real) and 1e-40 < float(self.k_s) < 1e40):
             raise InputError(f"the saturated conductivity must be above zero, not {self.k_s!r}")
 
     @property
@@ -36,23 +39,24 @@ class ConductivityOptions:
     def measured(
         self, sample: Sample, layout: Any = None
     ) -> tuple[Conductivities | None, tuple[str, ...]]:
-        """The conductivities to use, and notes on reading them."""
-        found = sample.conductivity
-        notes = tuple[str, ...]()
+        """The conductivities to use with this sample, if any, and notes on reading them."""
         if self.conductivity is False:
             return None, ()
+        measured = sample.conductivity
+        notes: tuple[str, ...] = ()
         if self.in_file:
             file = self.conductivity
             if not isinstance(file, Companion):
                 file = Companion(Path(file), Options(layout=layout), of_conductivity=True)
             joined = file.added_to(replace(sample, notes=()))
-            found = joined.conductivity
+            measured = joined.conductivity
             notes = joined.notes
         elif self.conductivity is not None:
-            found = measurements.given(self.conductivity)
-        if found is None:
+            measured = measurements.from_argument(self.conductivity)
+        if measured is None:
             if self.unit is not None:
-                notes += ("There are no conductivities, so their unit was not used.",)
-            unused = "There are no conductivities, so K_s was not used; give it to `pcsr export`."
-            return None, notes if self.k_s is None else (*notes, unused)
-        return replace(found, unit=measurements.unit(self.unit) or found.unit), notes
+                notes += (_UNIT_UNUSED,)
+            if self.k_s is not None:
+                notes += (_K_S_UNUSED,)
+            return None, notes
+        return replace(measured, unit=measurements.unit(self.unit) or measured.unit), notes

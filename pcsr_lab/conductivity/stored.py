@@ -17,6 +17,8 @@ from pcsr_lab.records.record import Conductivity
 
 
 class StoredConductivity(Schema):
+    """The fields of a ``Conductivity`` and of its ``Bends``, side by side."""
+
     k_s: Size
     k_s_origin: Annotated[str, one_of(("given", "measured", "estimated"))]
     unit: str | None
@@ -30,7 +32,7 @@ class StoredConductivity(Schema):
     band: Band
 
     def __post_init__(self) -> None:
-        """It is proved again from its constants, whatever the file says."""
+        """Prove the equation again from its constants, whatever the file says."""
         check_limits(self.measured_range, self.band)
         if not self.as_a(Bends).proved:
             raise InputError("conductivity must be positive, finite and never rising")
@@ -38,12 +40,12 @@ class StoredConductivity(Schema):
             raise InputError("unit must be one such as cm/d")
 
     def conductivity(self) -> Conductivity:
-        """What was stored."""
+        """The record that was stored."""
         return self.as_a(Conductivity, _bends=self.as_a(Bends))
 
 
 def keys_of(conductivity: Conductivity) -> dict[str, Any]:
-    """What is stored, in order."""
+    """The keys and values to store, in the file's order."""
     return {
         "equation": conductivity.equation,
         "proved": conductivity.proved,

@@ -1,20 +1,21 @@
 """What the fitted forms say together: how many modes, which equation, and what is still open."""
 
-from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from functools import partial
-from operator import attrgetter
-from typing import Any
+from itertools import islice
+from typing import TypeVar
 
 import numpy as np
 
 from pcsr._soil.sample import Sample
 from pcsr._soil.shapes import VAN_GENUCHTEN
-from pcsr_lab.default_fit import uncertainty
+from pcsr_lab.default_fit import residual, uncertainty
 from pcsr_lab.default_fit.candidates import Candidate
-from pcsr_lab.default_fit.forms import RESIDUAL
 from pcsr_lab.default_fit.points import x_of
+from pcsr_lab.records.record import Alternative
 
+_USUAL_SHAPE = 1  # The log odds by which another shape must beat van Genuchten's.
+_ALTERNATIVES = 5
 # Two curves are alike if they are within this share of the scatter, or this share of the water.
 _ALIKE = 0.8
 _NEGLIGIBLE = 0.002
@@ -22,53 +23,95 @@ _NEGLIGIBLE = 0.002
 _STRAY = 3.5
 _NOTICEABLE = 0.01
 
+_Group = TypeVar("_Group")
 
-def totals(ranked: Sequence[Candidate], *traits: str) -> dict[Any, float]:
-    """The probability of each value of these attributes, over the forms, the highest first."""
-    found = Counter[Any]()
+
+def eligible(candidates: Iterable[Candidate]) -> list[Candidate]:
+    """The candidates that may be chosen, in the same order."""
+    return [
+        each for each in candidates if residual.is_borne_out(each.form, each.pores, each.points)
+    ]
+
+
+def mode_probabilities(ranked: Sequence[Candidate]) -> dict[int, float]:
+    """The probability of each count of modes, the highest first."""
+    return _probabilities_by(lambda candidate: candidate.modes, ranked)
+
+
+def alternatives(chosen: Candidate, ranked: Sequence[Candidate]) -> tuple[Alternative, ...]:
+    """The most probable forms, and the chosen one if it is not among them."""
+
+    def row(candidate: Candidate) -> tuple[str, int, int]:
+        """Early and late adsorbed water share a name, and so a row."""
+        return candidate.form.name, candidate.form.parameter_count, candidate.modes
+
+    probabilities = _probabilities_by(row, ranked)
+    listed = dict(islice(probabilities.items(), _ALTERNATIVES - 1))
+    listed[row(chosen)] = probabilities.get(row(chosen), 0.0)
+    return tuple(Alternative(*key, round(probability, 3)) for key, probability in listed.items())
+
+
+def _probabilities_by(
+    group_of: Callable[[Candidate], _Group], ranked: Sequence[Candidate]
+) -> dict[_Group, float]:
+    """The total probability of each group of candidates, the highest first."""
+    totals: dict[_Group, float] = {}
     for candidate, probability in uncertainty.probabilities(ranked):
-        found.update({attrgetter(*traits)(candidate): probability})
-    return dict(found.most_common())
+        group = group_of(candidate)
+        totals[group] = totals.get(group, 0.0) + probability
+    return dict(sorted(totals.items(), key=lambda total: -total[1]))
 
 
 def by_merit(candidates: Iterable[Candidate]) -> list[Candidate]:
-    """The best first. Van Genuchten's shape is the usual one, and gives way only at odds of e."""
-    return sorted(candidates, key=lambda c: (set(c.form.shapes) != {VAN_GENUCHTEN}) - c.score)
+    """The best first: by score, with a head start for van Genuchten's shape as the usual one."""
+
+    def demerit(candidate: Candidate) -> float:
+        is_usual = set(candidate.form.shapes) == {VAN_GENUCHTEN}
+        return (0 if is_usual else _USUAL_SHAPE) - candidate.score
+
+    return sorted(candidates, key=demerit)
 
 
 def plainest(ranked: Iterable[Candidate], modes: int) -> Candidate:
-    """Of the forms with these modes that cannot be told from the best, that of fewest systems."""
+    """Among the forms with these modes whose curve is like the best's, that of fewest systems."""
     ordered = by_merit(candidate for candidate in ranked if candidate.modes == modes)
     best = ordered[0]
-    dry, _, variance = best.points.expected
-    x = np.append(best.points.x, dry)
-    allowed = (_ALIKE * np.median(best.scatter)) ** 2 + _NEGLIGIBLE**2
+    dry = best.points.dry_point
+    x = np.append(best.points.x, dry.x)
+    allowed_square = (_ALIKE * np.median(best.scatter)) ** 2 + _NEGLIGIBLE**2
 
-    def alike(other: Candidate) -> bool:
-        if other.form.tail == RESIDUAL != best.form.tail:  # It would never dry out.
+    def may_replace_best(other: Candidate) -> bool:
+        if residual.is_brought_in(other.form, best.form):
             return False
         squares = (other.curve(x) - best.curve(x)) ** 2
-        return squares[:-1].mean() / allowed + 2 * squares[-1] / variance < 1
+        gap_at_points = squares[:-1].mean() / allowed_square
+        gap_at_dry_point = 2 * squares[-1] / dry.variance
+        return gap_at_points + gap_at_dry_point < 1
 
-    return min(filter(alike, ordered), key=lambda found: len(found.form.shapes))
+    return min(filter(may_replace_best, ordered), key=lambda candidate: len(candidate.form.shapes))
 
 
-def deciding(one: Candidate, other: Candidate) -> float:
+def deciding_x(one: Candidate, other: Candidate) -> float:
     """The x at which the two forms' forecasts of a new point diverge most."""
-    x = np.linspace(one.points.wettest - 2, one.points.expected[0], 200)
+    x = np.linspace(one.points.wettest - 2, one.points.dry_point.x, 200)
     noise = np.median(one.scatter) ** 2
-    a, b = (uncertainty.deviation(c, partial(c.curve, x)) ** 2 + noise for c in (one, other))
+    variance = uncertainty.deviation(one, partial(one.curve, x)) ** 2 + noise
+    other_variance = uncertainty.deviation(other, partial(other.curve, x)) ** 2 + noise
     gap = (one.curve(x) - other.curve(x)) ** 2
-    return float(x[np.argmax((a + gap) / b + (b + gap) / a)])
+    # Kullback and Leibler's, both ways, between two normal distributions and up to constants.
+    divergence = (variance + gap) / other_variance + (other_variance + gap) / variance
+    return float(x[np.argmax(divergence)])
 
 
 def discounted(candidate: Candidate, sample: Sample) -> tuple[tuple[float, float], ...]:
-    """The suction and water of each stray point. Of a pool, this is its farthest point."""
+    """The suction and water of each stray reading. Of a stray pool, this is its farthest one."""
     points = candidate.points
     limit = max(_STRAY * np.median(candidate.scatter), _NOTICEABLE)
-    strays = np.flatnonzero(np.abs(candidate.curve(points.x) - points.y) > limit)
+    stray_pools = np.flatnonzero(np.abs(candidate.curve(points.x) - points.y) > limit)
+
     x = x_of(sample.suction, points.shift)
-    misses = np.abs(points.base + points.scale * candidate.curve(x) - sample.water)
-    pools = np.searchsorted((points.x[1:] + points.x[:-1]) / 2, x)
-    chosen = (np.argmax(misses * (pools == pool)) for pool in strays)
-    return tuple((float(sample.suction[i]), float(sample.water[i])) for i in chosen)
+    misses = np.abs(points.water(candidate.curve(x)) - sample.water)
+    between_pools = (points.x[1:] + points.x[:-1]) / 2
+    pool_of_reading = np.searchsorted(between_pools, x)
+    farthest = (np.argmax(misses * (pool_of_reading == pool)) for pool in stray_pools)
+    return tuple((float(sample.suction[i]), float(sample.water[i])) for i in farthest)

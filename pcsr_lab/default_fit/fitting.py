@@ -1,9 +1,8 @@
-"""The default fit: a sum of known shapes, searched for, chosen, written out and proved."""
+"""The default fit of a sample: a sum of shapes, searched for, chosen, written out and proved."""
 
 import math
 from collections.abc import Sequence
 from dataclasses import replace
-from itertools import islice
 
 import numpy as np
 
@@ -20,11 +19,10 @@ from pcsr_lab.default_fit.candidates import Candidate
 from pcsr_lab.default_fit.points import points_of
 from pcsr_lab.default_fit.search import Search
 from pcsr_lab.records.assembly import drying_record
-from pcsr_lab.records.named import DRY_MARGIN, NamedEquation, band_around, dry_end, proof_of
-from pcsr_lab.records.record import Alternative, FitRecord, RunnerUp
+from pcsr_lab.records.named import DRY_MARGIN, NamedEquation, band_around, default_s_res, proof_of
+from pcsr_lab.records.record import FitRecord, RunnerUp
 
-_PROOFS = 10  # The most forms that are tried for a proof.
-_ALTERNATIVES = 5
+_MOST_PROOFS = 10  # The most forms that are tried for a proof.
 _CLOSE_SECOND = 0.2  # A count of modes that is more probable than this is shown too.
 _UNKNOWN_UNIT = (
     "The unit of suction is not known, so the soil is taken to be dry at about 600 times the "
@@ -47,7 +45,8 @@ def fit(
     The points are the sample's own, unless a wetting branch adds to them.
     """
     if s_res:
-        require_points_inside(points, Mapping(min(1e-30, s_res / 2), s_res))
+        any_s_min = min(1e-30, s_res / 2)  # Only the dry end is to be checked.
+        require_points_inside(points, Mapping(any_s_min, s_res))
     equation = find(points, modes, s_res, sw_res, settings, progress, shapes)
     if equation is None:
         return None
@@ -63,97 +62,113 @@ def find(
     progress: bool = False,
     shapes: Sequence[Shape] = STANDARD,
 ) -> NamedEquation | None:
-    """Search, and prove the best form. None if no form of named parts will do."""
+    """The best sum of these shapes that is proved for the sample, or None if there is none.
+
+    Whichever of ``modes``, ``s_res`` and ``sw_res`` is None is chosen here. Ctrl-C ends the search,
+    and the choice is then among the forms fitted so far.
+    """
     with progress_bar(settings.iterations, progress) as watch:
         notes = (_UNKNOWN_UNIT,) if sample.unit is None and s_res is None else ()
-        s_res = s_res or dry_end(sample)
+        s_res = s_res or default_s_res(sample)
         oven_dry = float(f"{s_res / DRY_MARGIN:.3g}")
-        points = points_of(sample, oven_dry, sw_res)
-        most = len(np.unique(sample.suction)) - 1
-        search = Search(points, shapes, most, modes, sw_res is None, settings.seed)
+        search = Search(
+            points_of(sample, oven_dry, sw_res),
+            shapes,
+            most_parameters=len(np.unique(sample.suction)) - 1,
+            modes=modes,
+            may_fit_residual=sw_res is None,
+            seed=settings.seed,
+        )
         interrupted = False
         try:
             search.run(settings.iterations, watch)
         except KeyboardInterrupt:
             interrupted = True
-    ranked = [candidate for candidate in search.ranked() if not candidate.keeps_unseen_water]
-    for _ in range(_PROOFS):
-        odds = choosing.totals(ranked, "modes")
-        count = modes or next(iter(odds), 0)
-        if not (alike := [candidate for candidate in ranked if candidate.modes == count]):
+
+    ranked = choosing.eligible(search.ranked())
+    for _ in range(_MOST_PROOFS):
+        probabilities = choosing.mode_probabilities(ranked)
+        count = modes or next(iter(probabilities), 0)
+        with_count = [candidate for candidate in ranked if candidate.modes == count]
+        if not with_count:
             break
-        best = choosing.plainest(ranked, count)
-        if found := _proved(best, alike if modes else ranked, sample, oven_dry, s_res, sw_res):
-            odds.setdefault(best.modes, 0.0)
+        chosen = choosing.plainest(ranked, count)
+        equation = _proved(chosen, with_count if modes else ranked, sample, oven_dry, s_res, sw_res)
+        if equation is not None:
+            probabilities.setdefault(count, 0.0)
             return replace(
-                found,
-                notes=found.notes + notes,
-                mode_probabilities={n: round(odds[n], 9) for n in sorted(odds)},
-                runner_up=_runner_up(found, best, ranked, odds, sample),
+                equation,
+                notes=equation.notes + notes,
+                mode_probabilities={n: round(probabilities[n], 9) for n in sorted(probabilities)},
+                runner_up=_runner_up(equation, chosen, ranked, probabilities, sample),
                 interrupted=interrupted,
             )
-        ranked.remove(best)
+        ranked.remove(chosen)
     if interrupted:
         raise KeyboardInterrupt
     return None
 
 
 def _proved(
-    best: Candidate,
+    chosen: Candidate,
     ranked: list[Candidate],
     sample: Sample,
     oven_dry: float,
     s_res: float,
     sw_res: float | None,
 ) -> NamedEquation | None:
-
-    written = writing.written(best.form, naming.parameters(best, sample, sw_res), oven_dry)
-    values = written.values
-    if values.get("S_r", 0) >= values.get("S_max", 1):
+    """The chosen form as an equation, if it is proved. Its band covers all the ``ranked`` forms."""
+    points = chosen.points
+    written = writing.written(chosen.form, naming.parameters(chosen, sample, sw_res), oven_dry)
+    if written.values.get("S_r", 0) >= written.values.get("S_max", 1):
         return None
-    if not (proof := proof_of(written, sample, s_res, best.modes)):
+    proof = proof_of(written, sample, s_res, chosen.modes)
+    if proof is None:
         return None
 
-    forms = uncertainty.probabilities(ranked)
-    saturated = values.get("theta_s", sample.saturated)
-    per_y = best.points.scale / full_water(sample.quantity, saturated)
+    probable = uncertainty.probabilities(ranked)
+    saturated = written.values.get("theta_s", sample.saturated)
+    saturation_per_y = points.scale / full_water(sample.quantity, saturated)
 
     def distances(suction: Array) -> tuple[Array, Array]:
-        half = per_y * uncertainty.band(best, forms, np.log(suction) - best.points.shift)
-        return half, half
+        x = np.log(suction) - points.shift
+        half_width = saturation_per_y * uncertainty.band(chosen, probable, x)
+        return half_width, half_width
 
-    # Early and late adsorbed water share a name, and so a row.
-    rows = choosing.totals(ranked, "form.name", "form.parameter_count", "modes")
-    own = best.form.name, best.form.parameter_count, best.modes
-    listed = dict(islice(rows.items(), _ALTERNATIVES - 1)) | {own: rows.get(own, 0.0)}
-    alternatives = tuple(
-        Alternative(name, count, modes, round(total, 3))
-        for (name, count, modes), total in listed.items()
-    )
-    band = band_around(proof, distances, len(forms), sample.suction[-1])
     notes = tuple(
         f"Mode {number} peaks outside the measured suctions, so its place is not measured."
-        for number, x in enumerate(best.peaks, 1)
-        if not best.points.wettest <= x <= best.points.driest
+        for number, x in enumerate(chosen.pores.peaks, 1)
+        if not points.wettest <= x <= points.driest
     )
-    strays = choosing.discounted(best, sample)
-    return NamedEquation(written, proof, saturated, band, notes, strays, alternatives)
+    return NamedEquation(
+        written,
+        proof,
+        saturated,
+        band_around(proof, distances, len(probable), sample.suction[-1]),
+        notes,
+        discounted=choosing.discounted(chosen, sample),
+        alternatives=choosing.alternatives(chosen, ranked),
+    )
 
 
 def _runner_up(
-    found: NamedEquation,
-    best: Candidate,
+    equation: NamedEquation,
+    chosen: Candidate,
     ranked: list[Candidate],
-    odds: dict[int, float],
+    mode_probabilities: dict[int, float],
     sample: Sample,
 ) -> RunnerUp | None:
     """The best form with the next most probable count of modes, if that count is close."""
-    count = next((n for n in odds if n != best.modes and odds[n] > _CLOSE_SECOND), None)
-    if count is None:
+    close_counts = [
+        count
+        for count, probability in mode_probabilities.items()
+        if count != chosen.modes and probability > _CLOSE_SECOND
+    ]
+    if not close_counts:
         return None
-    other = choosing.plainest(ranked, count)
-    points = best.points
-    water = points.base + points.scale * other.curve(np.log(found.band.suction) - points.shift)
-    saturation = significant(water / full_water(sample.quantity, found.saturated), 4)
-    suction = float(f"{math.exp(choosing.deciding(best, other) + points.shift):.2g}")
-    return RunnerUp(other.form.name, count, suction, saturation)
+    other = choosing.plainest(ranked, close_counts[0])
+    points = chosen.points
+    water = points.water(other.curve(np.log(equation.band.suction) - points.shift))
+    saturation = significant(water / full_water(sample.quantity, equation.saturated), 4)
+    deciding_suction = math.exp(choosing.deciding_x(chosen, other) + points.shift)
+    return RunnerUp(other.form.name, other.modes, float(f"{deciding_suction:.2g}"), saturation)

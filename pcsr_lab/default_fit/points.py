@@ -1,8 +1,13 @@
-"""A sample as the search sees it: scaled, weighted, and with each point's expected scatter."""
+"""A sample as the search sees it: scaled, weighted, and with each point's expected scatter.
+
+x is the natural logarithm of suction in centimetres of head. y is the water above any residual that
+was given, as a share of that at the wettest point.
+"""
 
 import math
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
@@ -12,29 +17,44 @@ from pcsr._soil.units import LOG_OVEN_DRY_CM
 from pcsr._types import Array
 from pcsr_lab.default_fit import priors
 
-_ZERO = -100.0  # stands for the logarithm of zero suction
+_ZERO_SUCTION_X = -100.0  # stands for the logarithm of zero
+_NEARLY_SATURATED_X = math.log(10)
+_TENSIOMETER_X = 7.05  # Beyond this, about 1,150 cm, another instrument takes over.
 # Points this close in both ways say nearly the same thing.
 _NEAR_X = 0.18
 _NEAR_Y = 0.028
-_TENSIOMETER = 7.05  # Beyond this x another instrument takes over.
-_FINE = 400  # More points than this are pooled before they are weighted,
-_MOST = 40  # and more than this before they are fitted.
+# A point's steepness is the fall of y within this distance on either side, over this fall.
+_STEEP_X = 0.3
+_STEEP_Y = 0.06
+_MOST_WEIGHTED = 400  # More points than this are pooled before they are weighted,
+_MOST_FITTED = 40  # and more than this before they are fitted.
+_NO_CLAIM = 1e6  # the variance of a point that is to count for nothing
+
+
+class DryPoint(NamedTuple):
+    """The y that soils like this one have at an x beyond its points. It is fitted as one more."""
+
+    x: float
+    y: float
+    variance: float
 
 
 @dataclass(frozen=True, eq=False)
 class Points:
-    """Water is ``base + scale * y``, and suction ``exp(x + shift)`` in the sample's unit."""
+    """The points in order of suction, and the way back from x and y to the sample's units."""
 
     x: Array
     y: Array
     weights: Array
-    least: Array
-    """The scatter that each point has, however smooth the record is."""
+    least_scatter: Array
+    """The scatter in y that each point has, however smooth the record is."""
     shift: float
+    """Suction in the sample's unit is ``exp(x + shift)``."""
     base: float
     scale: float
+    """Water in the sample's measure is ``base + scale * y``."""
     floor: float
-    """The share of the rest that never drains."""
+    """A given residual saturation that cannot be in ``base``, as full saturation is not known."""
     full: float | None
     """The y of full saturation, if it is known."""
     wettest: float
@@ -43,74 +63,115 @@ class Points:
     crowded: bool
     """Whether a dense record is followed by a few readings beyond a tensiometer's range."""
 
+    def water(self, y: Array) -> Array:
+        """These y in the sample's measure of water."""
+        return self.base + self.scale * y
+
     @cached_property
     def falling(self) -> Array:
-        """The y, without its rises."""
-        return (np.minimum.accumulate(self.y) + np.maximum.accumulate(self.y[::-1])[::-1]) / 2
+        """The y without its rises: midway between the never-rising curves below and above it."""
+        below = np.minimum.accumulate(self.y)
+        above = np.maximum.accumulate(self.y[::-1])[::-1]
+        return (below + above) / 2
 
     @cached_property
     def traits(self) -> Array:
-        """A row for each point, with a column for each name in ``priors.NOISE``."""
-        before, after = (np.interp(self.x + side, self.x, self.falling) for side in (-0.3, 0.3))
-        beyond = self.x > _TENSIOMETER
-        steep = np.log1p((before - after) / 0.06)
-        ones = np.ones_like(self.x)
-        return np.column_stack(
-            [ones, steep, self.x == _ZERO, beyond & (not self.crowded), beyond & self.crowded]
-        )
+        """What a point's scatter depends on: a row for each, and columns as in ``priors.NOISE``."""
+        before = np.interp(self.x - _STEEP_X, self.x, self.falling)
+        after = np.interp(self.x + _STEEP_X, self.x, self.falling)
+        beyond_tensiometer = self.x > _TENSIOMETER_X
+        columns = {
+            "scatter": np.ones_like(self.x),
+            "steep": np.log1p((before - after) / _STEEP_Y),
+            "zero suction": self.x == _ZERO_SUCTION_X,
+            "second instrument": beyond_tensiometer & (not self.crowded),
+            "after a record": beyond_tensiometer & self.crowded,
+        }
+        return np.column_stack([columns[name] for name in priors.NOISE])
 
     @cached_property
-    def expected(self) -> tuple[float, float, float]:
-        """An x beyond the points, the y that soils like this have there, and its variance."""
+    def dry_point(self) -> DryPoint:
+        """What is expected of the dry end, from how the points end."""
         x, line, signs = priors.dry_end(self.x, self.falling)
-        *coefficients, scale = priors.LEARNED["dry"]
+        *coefficients, spread = priors.LEARNED["dry"]
         y = min(line * (signs @ coefficients), self.falling[-1])
-        # A soil that is said to keep water need not dry out.
-        return x, y, 1e6 if self.floor or self.base else (scale * line * (LOG_OVEN_DRY_CM - x)) ** 2
+        if self.floor or self.base:  # A soil that is said to keep water need not dry out.
+            return DryPoint(x, y, _NO_CLAIM)
+        return DryPoint(x, y, (spread * line * (LOG_OVEN_DRY_CM - x)) ** 2)
 
     @property
     def top_spread(self) -> float:
-        """A factor on how far saturation may lie from a wettest point that is above 10 cm."""
-        return 1 + 1.5 * max(self.x[0] - math.log(10), 0) ** 2
+        """A factor on how far saturation may lie from the wettest point: 1 up to 10 cm of head."""
+        return 1 + 1.5 * max(self.x[0] - _NEARLY_SATURATED_X, 0) ** 2
 
     def where(self, drained: float) -> float:
         """The x at which this share of the measured fall has happened."""
-        level = self.falling[0] - drained * (self.falling[0] - self.falling[-1])
-        return float(np.interp(-level, -self.falling, np.maximum(self.x, self.wettest - 1)))
+        y = self.falling[0] - drained * (self.falling[0] - self.falling[-1])
+        x = np.maximum(self.x, self.wettest - 1)  # Zero suction is brought near the other points.
+        return float(np.interp(-y, -self.falling, x))
 
 
 def x_of(suction: Array, shift: float) -> Array:
-    """These suctions as x."""
-    return (np.log(suction.clip(1e-300)) - shift).clip(_ZERO, LOG_OVEN_DRY_CM)
+    """Suctions in the sample's unit as x, up to oven dryness."""
+    return (np.log(suction.clip(1e-300)) - shift).clip(_ZERO_SUCTION_X, LOG_OVEN_DRY_CM)
 
 
 def points_of(sample: Sample, oven_dry: float, sw_res: float | None) -> Points:
     """The points, for a soil that is dry at this suction and keeps this saturation, if any."""
     shift = math.log(oven_dry) - LOG_OVEN_DRY_CM
-    x = x_of(sample.suction, shift)
-    wettest, driest = x[sample.suction > 0][[0, -1]].clip(max=LOG_OVEN_DRY_CM - 0.1).tolist()
-    full = 1.0 if sample.quantity == "saturation" else sample.saturated
-    base = (sw_res or 0.0) * (full or 0.0)
-    fine = Weighted(x, sample.water - base, sample._shares).at_most(_FINE)
+    every_x = x_of(sample.suction, shift)
+    ends = every_x[sample.suction > 0][[0, -1]]
+    wettest, driest = ends.clip(max=LOG_OVEN_DRY_CM - 0.1).tolist()
+
+    saturated = 1.0 if sample.quantity == "saturation" else sample.saturated
+    kept = sw_res or 0.0
+    base = 0.0 if saturated is None else kept * saturated
+    fine = Weighted(every_x, sample.water - base, sample._shares).at_most(_MOST_WEIGHTED)
     scale = max(float(fine.y.max()), 1e-3 * float(sample.water.max()))
+    x = fine.x
     y = fine.y / scale
 
-    # A run of neighbours counts for no more than one point, so 100 do not outvote 4.
-    distance = ((fine.x[:, None] - fine.x) / _NEAR_X) ** 2 + ((y[:, None] - y) / _NEAR_Y) ** 2
-    weights = 1 / np.exp(-np.minimum(distance, 50)).sum(axis=1)
-    least = priors.LEAST_SCATTER + priors.DRIFT * (1 - weights)
-    wet = fine.x <= _TENSIOMETER
-    crowded = wet.any() and not wet.all() and np.median(weights[wet]) < np.median(weights[~wet]) / 2
+    weights = _shared_weights(x, y)
+    least_scatter = priors.LEAST_SCATTER + priors.DRIFT * (1 - weights)
+    crowded = _is_crowded(x, weights)
     if sample.weights is not None:
         weights = weights.mean() * fine.counts / np.median(fine.counts)
-    x = fine.x
-    if len(x) > _MOST:
-        along = np.cumsum(np.hypot(np.diff(x).clip(max=1) / _NEAR_X, np.diff(y) / _NEAR_Y))
-        steps = (np.append(0, along) / along[-1] * (_MOST - 1)).astype(int)
-        x, y, weights = Weighted(x, y, weights).pooled(steps)
-    floor = 0.0 if full else sw_res or 0.0
-    full = full and (full - base) / scale
-    least = np.interp(x, fine.x, least)
+    if len(x) > _MOST_FITTED:
+        x, y, weights = _pooled_along_curve(x, y, weights)
     return Points(
-        x, y, weights, least, shift, base, scale, floor, full, wettest, driest, bool(crowded)
+        x=x,
+        y=y,
+        weights=weights,
+        least_scatter=np.interp(x, fine.x, least_scatter),
+        shift=shift,
+        base=base,
+        scale=scale,
+        floor=kept if saturated is None else 0.0,
+        full=None if saturated is None else (saturated - base) / scale,
+        wettest=wettest,
+        driest=driest,
+        crowded=crowded,
     )
+
+
+def _shared_weights(x: Array, y: Array) -> Array:
+    """Weights by which a run of neighbours counts as one point, so that 100 do not outvote 4."""
+    squared_distances = ((x[:, None] - x) / _NEAR_X) ** 2 + ((y[:, None] - y) / _NEAR_Y) ** 2
+    neighbours = np.exp(-np.minimum(squared_distances, 50)).sum(axis=1)
+    return 1 / neighbours
+
+
+def _is_crowded(x: Array, shared_weights: Array) -> bool:
+    """Whether the points in a tensiometer's range are over twice as dense as those beyond it."""
+    in_range = x <= _TENSIOMETER_X
+    if in_range.all() or not in_range.any():
+        return False
+    return bool(np.median(shared_weights[in_range]) < np.median(shared_weights[~in_range]) / 2)
+
+
+def _pooled_along_curve(x: Array, y: Array, weights: Array) -> Weighted:
+    """The points in few enough pools, each of which takes an equal length of the curve."""
+    steps = np.hypot(np.diff(x).clip(max=1) / _NEAR_X, np.diff(y) / _NEAR_Y)
+    length = np.append(0, np.cumsum(steps))
+    pools = (length / length[-1] * (_MOST_FITTED - 1)).astype(int)
+    return Weighted(x, y, weights).pooled(pools)

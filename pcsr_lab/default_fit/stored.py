@@ -14,7 +14,9 @@ from pcsr_lab.default_fit.forms import TAIL_NAMES, Form
 from pcsr_lab.records.written import Parameter, Written
 
 
-class _Shape(Schema):
+class _StoredShape(Schema):
+    """A shape that the file spells out."""
+
     formula: str
     ranges: dict[str, Interval]
 
@@ -26,22 +28,28 @@ class _Shape(Schema):
 
 
 class StoredForm(Schema):
+    """A ``Form``, and the suction at which its soil is dry."""
+
     families: Annotated[list[str], Meta(min_length=1)]
+    """The name of each pore system's shape."""
     tail: Annotated[str, one_of(TAIL_NAMES)]
     free_top: bool
     oven_dry: Size
-    shapes: dict[str, _Shape] | None = None
+    shapes: dict[str, _StoredShape] | None = None
 
     def __post_init__(self) -> None:
-        if unknown := set(self.families) - self.known.keys():
+        unknown = set(self.families) - self.known.keys()
+        if unknown:
             raise InputError(f"families has {min(unknown)!r:.40}, which is not among the shapes")
 
     @cached_property
     def known(self) -> dict[str, Shape]:
-        given = self.shapes or {}
-        return writing.BY_NAME | {name: shape.named(name) for name, shape in given.items()}
+        """Every shape that the form may name."""
+        spelt_out = {name: shape.named(name) for name, shape in (self.shapes or {}).items()}
+        return writing.IMPLIED_SHAPES | spelt_out
 
     def written(self, parameters: tuple[Parameter, ...]) -> Written:
+        """The equation, with the parameters that are stored beside the form."""
         shapes = tuple(self.known[name] for name in self.families)
         form = Form(shapes, TAIL_NAMES.index(self.tail), self.free_top)
         return writing.written(form, parameters, self.oven_dry)

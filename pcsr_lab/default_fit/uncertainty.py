@@ -10,20 +10,20 @@ from pcsr_lab.default_fit import priors
 from pcsr_lab.default_fit.candidates import Candidate
 from pcsr_lab.records import bands
 
-_STEP = 1e-5
-_UNLIKELY = 1e-3
+_STEP = 1e-5  # for derivatives by differences
+_UNLIKELY = 1e-3  # A form with no more than this share of the best one's odds is left out.
+_MOST_WIDENING = 1.5
 
 
 def probabilities(ranked: Sequence[Candidate]) -> list[tuple[Candidate, float]]:
     """The candidates that are at all probable, each with its probability."""
-    shares = bands.probabilities((candidate.score for candidate in ranked), _UNLIKELY)
-    return [pair for pair in zip(ranked, shares.tolist(), strict=True) if pair[1]]
+    shares = bands.probabilities((candidate.score for candidate in ranked), _UNLIKELY).tolist()
+    return [(candidate, share) for candidate, share in zip(ranked, shares, strict=True) if share]
 
 
 def half_interval(candidate: Candidate, function: Callable[[Array], Array | float]) -> Array:
-    """The distance to either end of the interval, for a function of the candidate's vector."""
-    spare = max(candidate.posterior.spare.sum(), 1)
-    return bands.reach(spare + 1) * deviation(candidate, function)
+    """The distance to either end of the 95% interval, for a function of the candidate's vector."""
+    return bands.reach(_degrees_of_freedom(candidate) + 1) * deviation(candidate, function)
 
 
 def deviation(candidate: Candidate, function: Callable[[Array], Array | float]) -> Array:
@@ -34,24 +34,29 @@ def deviation(candidate: Candidate, function: Callable[[Array], Array | float]) 
 
 
 def widening(candidate: Candidate) -> float:
-    """A factor on an interval, for the cases that the fit's own curvature leaves out.
+    """A factor on a parameter's interval, for what the curvature of the posterior leaves out.
 
-    Student's t tells less than a step's weights suppose, by the least factor here. And the points
-    may scatter alike, so that the surest of them are less sure than they are taken to be.
+    Errors that follow Student's t hold less information than the fit's weights suppose, which sets
+    the least factor. It is larger if the points that were taken to be surest may scatter as much
+    as the rest.
     """
     points = candidate.points
     squares = points.weights @ (candidate.curve(points.x) - points.y) ** 2
-    alike = (squares / max(candidate.posterior.spare.sum(), 1)) ** 0.5
+    common_scatter = (squares / _degrees_of_freedom(candidate)) ** 0.5
     least = ((priors.DEGREES + 3) / (priors.DEGREES + 1)) ** 0.5
-    return float(np.clip(alike / candidate.scatter.min(), least, 1.5))
+    return float(np.clip(common_scatter / candidate.scatter.min(), least, _MOST_WIDENING))
 
 
-def band(best: Candidate, forms: Sequence[tuple[Candidate, float]], x: Array) -> Array:
-    """How far below or above the best curve the true one may lie, in y."""
-    centre = best.curve(x)
+def band(chosen: Candidate, probable: Sequence[tuple[Candidate, float]], x: Array) -> Array:
+    """How far in y the true curve may lie below or above the chosen one, at these x."""
+    centre = chosen.curve(x)
     guesses = (
-        bands.Guess(form.curve(x), half_interval(form, partial(form.curve, x)), probability)
-        for form, probability in forms
+        bands.Guess(other.curve(x), half_interval(other, partial(other.curve, x)), probability)
+        for other, probability in probable
     )
-    allowance = priors.allowance(centre, float(np.median(best.scatter)), x - best.points.driest)
+    allowance = bands.allowance(centre, float(np.median(chosen.scatter)), x - chosen.points.driest)
     return bands.half_width(centre, guesses, allowance)
+
+
+def _degrees_of_freedom(candidate: Candidate) -> float:
+    return max(candidate.posterior.spare.sum(), 1)

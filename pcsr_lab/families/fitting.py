@@ -6,7 +6,6 @@ from pcsr._errors import InputError, SearchError
 from pcsr._search.problem import Settings
 from pcsr._soil.sample import Sample, full_water
 from pcsr._types import Array
-from pcsr_lab.default_fit import priors
 from pcsr_lab.families import meanings, solving
 from pcsr_lab.families.record import FamilyRecord, parameters_of, soil_equation
 from pcsr_lab.records import bands
@@ -52,7 +51,7 @@ def _proved_equation(sample: Sample, family: FamilyRecord) -> NamedEquation:
         head_cm = suction / per_cm
         water = solution.water(head_cm)
         guess = bands.Guess(water, bands.deviation(solution.slopes(head_cm), solution.covariance))
-        allowance = priors.allowance(water, solution.rmse, np.log(suction / driest))
+        allowance = bands.allowance(water, solution.rmse, np.log(suction / driest))
         half = bands.half_width(water, [guess], allowance) / full_water(sample.quantity, saturated)
         return half, half
 

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -13,22 +14,34 @@ from pcsr._soil.units import KPA_PER
 from pcsr._types import Array
 from pcsr_lab.hysteresis import writing
 from pcsr_lab.hysteresis.ordering import order
-from pcsr_lab.hysteresis.shift import Shift, ranked
+from pcsr_lab.hysteresis.shift import LEAST_SCATTER, Shift, ranked
 from pcsr_lab.reading.limits import MIN_POINTS
 from pcsr_lab.records import bands, named
 from pcsr_lab.records.assembly import record_of
 from pcsr_lab.records.record import FitRecord
 
 _HELPED = "The wetting points helped to shape the form that the two curves share."
-_NOISE = 0.02  # in saturation: the least crossing of the branches that is noted
-_CROSSED = 0.1  # and the least that is refused
-_MOST_WORTH = 30  # More wetting points than this count as this many: their errors are alike.
-_BORROWED = 0.5  # The weight of a wetting point in the shared form, beside a drying one.
+_NOTED_CROSSING = 0.02  # in saturation: the least crossing of the branches that is noted
+_REFUSED_CROSSING = 0.1  # and the least that is refused
+_MOST_POINTS = 30  # More points of a branch than this count as this many: their errors are alike.
+_WETTING_WEIGHT = 0.5  # The weight of a wetting point in the shared form, beside a drying one.
+_HIGHEST_SATURATION = 1.02  # A wetting point that moves above this is left out of that form.
+
+Refit = Callable[[Sample], FitRecord | None]
+"""Gives the drying sample's record again, with the equation that follows some other points."""
+
+
+class _Attempt(NamedTuple):
+    """A drying fit, and the ways from it to the wetting points, the most probable first."""
+
+    drying: FitRecord
+    shifts: list[Shift]
 
 
 def checked(drying: Sample, wetting: Sample) -> Sample:
     """The wetting points in the drying sample's unit, if they can go with it."""
-    if (count := len(np.unique(wetting.suction))) < MIN_POINTS:
+    count = len(np.unique(wetting.suction))
+    if count < MIN_POINTS:
         raise InputError(
             f"the wetting branch has too few points: {count} suctions, and it needs {MIN_POINTS}; "
             "fit the drying branch alone"
@@ -43,108 +56,127 @@ def checked(drying: Sample, wetting: Sample) -> Sample:
     return replace(wetting, suction=wetting.suction * factor, unit=drying.unit, name=name)
 
 
-def together(
-    fit: FitRecord, wetting: Sample, refit: Callable[[Sample], FitRecord | None]
-) -> FitRecord:
-    """The drying fit with a wetting one. ``refit`` is the drying fit, as other points shape it.
+def together(fit: FitRecord, wetting: Sample, refit: Refit) -> FitRecord:
+    """The drying fit, with a wetting curve that is proved to stay below it.
 
-    The wetting points are moved onto the drying curve, and the search runs again on both. Its
+    The wetting points are moved onto the drying curve, and ``refit`` searches again on both. Its
     form is kept if the two curves are then closer to their points.
     """
     if fit._written is None:
-        raise SearchError("no drying equation of named parts was proved, and wetting needs one")
+        raise SearchError("the default fit proved no drying equation, and wetting needs one")
     notes = _crossing(fit, wetting)
-    tries = [(fit, _shifts(fit, wetting))]
-    if not fit.interrupted and (shared := _shared(fit, wetting, tries[0][1][0], refit)):
-        tries.append((shared, _shifts(shared, wetting)))
+    alone = _attempt(fit, wetting)
+    attempts = [alone]
+    if not fit.interrupted:
+        shared = _shared(fit, wetting, alone.shifts[0], refit)
+        if shared is not None:
+            attempts.append(_attempt(shared, wetting))
+    attempts.sort(key=lambda attempt: _misfit(attempt, fit.point_count, len(wetting.water)))
 
-    def misfit(pair: tuple[FitRecord, list[Shift]]) -> float:
-        scale = water_scale(pair[0])
-        both = (
-            (pair[0].comparison[0].rmse, fit.point_count),
-            (scale * pair[1][0].scatter, len(wetting.water)),
-        )
-        return sum(
-            min(count, _MOST_WORTH) * math.log(error + 0.002 * scale) for error, count in both
-        )
-
-    for drying, shifts in sorted(tries, key=misfit):
-        for place in range(len(shifts)):
-            found = _proved(drying, wetting, shifts[place:])
-            if found and (claim := order(drying, found)).verdict == "proved":
-                return replace(drying, wetting=found, order=claim, notes=drying.notes + notes)
+    for drying, shifts in attempts:
+        for first in range(len(shifts)):
+            wetting_fit = _proved(drying, wetting, shifts[first:])
+            if wetting_fit is None:
+                continue
+            claim = order(drying, wetting_fit)
+            if claim.verdict == "proved":
+                return replace(drying, wetting=wetting_fit, order=claim, notes=drying.notes + notes)
     raise SearchError("no wetting curve was proved; fit each branch alone, with --branch")
 
 
 def _crossing(fit: FitRecord, wetting: Sample) -> tuple[str, ...]:
-    """A warning, or an error, if wetting points lie above the drying ones."""
+    """A warning if wetting points lie above the drying curve, or an error if many lie far above."""
     assert fit.sample
     scale = water_scale(fit)
-    low, high = fit.sample.suction[[0, -1]]
-    inside = (low <= wetting.suction) & (wetting.suction <= high)
+    lowest, highest = fit.sample.suction[[0, -1]]
+    inside = (lowest <= wetting.suction) & (wetting.suction <= highest)
     excess = (wetting.water / scale - fit.curve.saturation(wetting.suction)) * inside
-    noise = max(_NOISE, 3 * fit.comparison[0].rmse / scale)
-    if not (above := np.sum(excess > noise)):
+    noise = max(_NOTED_CROSSING, 3 * fit.comparison[0].rmse / scale)
+    above = np.sum(excess > noise)
+    if not above:
         return ()
     where = f"{wetting.suction[excess.argmax()]:.3g} {fit.unit or ''}".rstrip()
     text = (
         f"the branches cross by more than their noise: {above} wetting point(s) lie above the "
         f"drying curve, by up to {excess.max():.2f} in saturation at a suction of {where}"
     )
-    if np.sum(excess > max(noise, _CROSSED)) >= max(2, inside.sum() / 4):
+    far_above = np.sum(excess > max(noise, _REFUSED_CROSSING))
+    if far_above >= max(2, inside.sum() / 4):
         raise InputError(f"{text}; check that they are of one soil, and are not swapped")
     return (f"Warning: {text}. The wetting curve is held below the drying one there.",)
 
 
-def _shifts(fit: FitRecord, wetting: Sample) -> list[Shift]:
-    weights = wetting._shares * min(_MOST_WORTH / len(wetting.water), 1)
-    return ranked(fit.curve, wetting.suction, wetting.water / water_scale(fit), weights)
+def _attempt(drying: FitRecord, wetting: Sample) -> _Attempt:
+    weights = wetting._shares * min(_MOST_POINTS / len(wetting.water), 1)
+    saturation = wetting.water / water_scale(drying)
+    return _Attempt(drying, ranked(drying.curve, wetting.suction, saturation, weights))
 
 
-def _shared(
-    fit: FitRecord, wetting: Sample, best: Shift, refit: Callable[[Sample], FitRecord | None]
-) -> FitRecord | None:
-    """The drying curve as both branches' points shape it."""
+def _misfit(attempt: _Attempt, drying_count: int, wetting_count: int) -> float:
+    """The negative log likelihood of both branches' points, up to a constant."""
+    scale = water_scale(attempt.drying)
+
+    def of_branch(rmse: float, count: int) -> float:
+        return min(count, _MOST_POINTS) * math.log(rmse + LEAST_SCATTER * scale)
+
+    drying_rmse = attempt.drying.comparison[0].rmse
+    wetting_rmse = scale * attempt.shifts[0].scatter
+    return of_branch(drying_rmse, drying_count) + of_branch(wetting_rmse, wetting_count)
+
+
+def _shared(fit: FitRecord, wetting: Sample, shift: Shift, refit: Refit) -> FitRecord | None:
+    """The drying fit as both branches' points shape it, or None if there is no such fit."""
     drying = fit.sample
-    scale = water_scale(fit)
     assert drying
-    suction, saturation = best.as_drying(wetting.suction, wetting.water / scale)
-    kept = (saturation < 1.02) & (suction < fit.mapping.s_res)
-    pooled = replace(
+    scale = water_scale(fit)
+    suction, saturation = shift.as_drying(wetting.suction, wetting.water / scale)
+    kept = (saturation < _HIGHEST_SATURATION) & (suction < fit.mapping.s_res)
+    both = replace(
         drying,
         suction=np.append(drying.suction, suction[kept]),
         water=np.append(drying.water, scale * saturation[kept].clip(max=1)),
-        weights=np.append(drying._shares, np.full(kept.sum(), _BORROWED)),
+        weights=np.append(drying._shares, np.full(kept.sum(), _WETTING_WEIGHT)),
     )
     try:
-        found = refit(pooled)
+        shared = refit(both)
     except (InputError, SearchError):
         return None
-    return found and replace(found, notes=(*found.notes, _HELPED))
-
-
-def _proved(drying: FitRecord, sample: Sample, shifts: list[Shift]) -> FitRecord | None:
-    assert drying.sample and drying.band and drying._written
-    best = shifts[0]
-    m = drying.mapping
-    band = drying.band
-    written = writing.written(drying._written, m, best.parameters(sample.unit or ""), best.power)
-    if not (proof := named.proof_of(written, sample, m.s_res, wetter_than=m.s_min)):
+    if shared is None:
         return None
-    shares = bands.probabilities(other.score for other in shifts).tolist()
-    grid = np.log(band.suction)
+    return replace(shared, notes=(*shared.notes, _HELPED))
+
+
+def _proved(drying: FitRecord, wetting: Sample, shifts: list[Shift]) -> FitRecord | None:
+    """The wetting branch's record by the first shift, if it is proved. Its band covers them all."""
+    assert drying.sample and drying.band and drying._written
+    chosen = shifts[0]
+    mapping = drying.mapping
+    drying_band = drying.band
+    parameters = chosen.parameters(wetting.unit or "")
+    written = writing.written(drying._written, mapping, parameters, chosen.terms.power)
+    proof = named.proof_of(written, wetting, mapping.s_res, wetter_than=mapping.s_min)
+    if proof is None:
+        return None
+    probabilities = bands.probabilities(shift.score for shift in shifts).tolist()
+    band_x = np.log(drying_band.suction)
+    band_width = np.subtract(drying_band.upper, drying_band.lower)
 
     def distances(suction: Array) -> tuple[Array, Array]:
         """The drying curve's doubt carries over, and its upper limit holds here too."""
-        centre = best.saturation(suction)
-        moved = np.log(best.as_drying(suction, centre)[0])
-        carried = np.interp(moved, grid, np.subtract(band.upper, band.lower)) / (2 * bands.NORMAL)
-        guesses = (s.guess(suction, share) for s, share in zip(shifts, shares, strict=True))
-        half = bands.half_width(centre, guesses, carried)
-        room = np.interp(np.log(suction), grid, band.upper) - centre
-        return half, np.minimum(half, room).clip(0)
+        centre = chosen.saturation(suction)
+        drying_suction, _ = chosen.as_drying(suction, centre)
+        carried = np.interp(np.log(drying_suction), band_x, band_width) / (2 * bands.NORMAL)
+        guesses = (
+            shift.guess(suction, probability)
+            for shift, probability in zip(shifts, probabilities, strict=True)
+        )
+        half_width = bands.half_width(centre, guesses, carried)
+        room_above = np.interp(np.log(suction), band_x, drying_band.upper) - centre
+        return half_width, np.minimum(half_width, room_above).clip(0)
 
     saturated = drying.saturated_water_content
-    own = named.band_around(proof, distances, len(shifts), m.s_res)
-    found = named.NamedEquation(written, proof, saturated, own)
-    return record_of(replace(sample, saturated=saturated), found, drying.method, drying.settings)
+    band = named.band_around(proof, distances, len(shifts), mapping.s_res)
+    equation = named.NamedEquation(written, proof, saturated, band)
+    return record_of(
+        replace(wetting, saturated=saturated), equation, drying.method, drying.settings
+    )

@@ -6,23 +6,28 @@ from pcsr._algebra import Node, formula, substitute
 from pcsr._proof import Claim, never_negative
 from pcsr_lab.records.record import FitRecord
 
-ORDER = "never lies more than 1e-6 above the drying curve"
+_STATEMENT = "never lies more than 1e-6 above the drying curve"
 
 
 def order(drying: FitRecord, wetting: FitRecord) -> Claim:
-    """Whether wetting is proved to stay below drying.
+    """The verdict on whether the wetting curve stays below the drying one.
 
     The difference is bounded over the drying curve's mapping. Below that, the drying curve is
     level at its top, and the wetting curve's own proof keeps it under its top.
     """
-    d = drying.mapping
-    w = wetting.mapping
-    if w.s_res != d.s_res or w.s_min > d.s_min or w.sw_max > d.sw_max:
-        return Claim("order", ORDER, "undecided", "their mappings do not go together")
-    start = math.log(d.s_min / w.s_min) / w.log_span
-    moved = formula("start + rest*s", start=start, rest=1 - start)
-    upper, lower = (
-        formula("low + span*S", low=m.sw_res, span=m.sw_max - m.sw_res, S=fit.curve._tree)
-        for fit, m in ((drying, d), (wetting, w))
-    )
-    return never_negative(Node("-", (upper, substitute(lower, s=moved))), "order", ORDER)
+    upper = drying.mapping
+    lower = wetting.mapping
+    if lower.s_res != upper.s_res or lower.s_min > upper.s_min or lower.sw_max > upper.sw_max:
+        return Claim("order", _STATEMENT, "undecided", "their mappings do not go together")
+    # The wetting curve's mapped suction, in terms of the drying curve's.
+    start = math.log(upper.s_min / lower.s_min) / lower.log_span
+    wetting_s = formula("start + rest*s", start=start, rest=1 - start)
+    gap = Node("-", (_saturation(drying), substitute(_saturation(wetting), s=wetting_s)))
+    return never_negative(gap, "order", _STATEMENT)
+
+
+def _saturation(fit: FitRecord) -> Node:
+    """The degree of saturation, in the fit's own mapped suction ``s``."""
+    mapping = fit.mapping
+    span = mapping.sw_max - mapping.sw_res
+    return formula("low + span*S", low=mapping.sw_res, span=span, S=fit.curve._tree)

@@ -6,6 +6,8 @@ from pcsr_lab.hysteresis import writing
 
 
 class StoredShift(Schema):
+    """What the parameters leave open: p, the exponent of trapped air."""
+
     power: int
 
     def __post_init__(self) -> None:

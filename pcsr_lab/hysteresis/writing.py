@@ -17,32 +17,41 @@ JOIN = 4
 def written(
     drying: Written, mapping: Mapping, parameters: tuple[Parameter, ...], power: int
 ) -> Written:
-    """From the drying equation and its mapping. ``parameters`` are some of r, h_w, q and S_t."""
+    """The wetting equation, from the drying one and its mapping.
+
+    ``parameters`` are some of r, h_w, q and S_t, the saturation that is lost to trapped air.
+    """
     values = {parameter.name: parameter.value for parameter in parameters}
     r = formula("r") if "r" in values else ONE
-    parted = "((r*suction)**j + (h_w*(suction/h_w)**(1 - q))**j)**(1/j)"
-    moved = parted if "q" in values else "r*suction"
-    steps = {"g": formula(moved, r=r, j=JOIN)}
-    at_g = {
+    if "q" in values:
+        g = formula("((r*suction)**j + (h_w*(suction/h_w)**(1 - q))**j)**(1/j)", r=r, j=JOIN)
+    else:
+        g = formula("r*suction", r=r)
+
+    drying_steps = {
         name: substitute(tree, suction=formula("g")) for name, tree in drying.statements().items()
     }
+    saturation = drying_steps.pop("saturation")
     span = mapping.sw_max - mapping.sw_res
-    at_g["D"] = formula("(S - low)/span", S=at_g.pop("saturation"), low=mapping.sw_res, span=span)
-    steps |= at_g
+    drying_steps["D"] = formula("(S - low)/span", S=saturation, low=mapping.sw_res, span=span)
 
-    start = 1 - values.get("S_t", 0) / span
-    trapped = formula("D/(1 + k*D**p)**(1/p)", p=power)
-    steps["W"] = trapped if start < 1 else formula("D")
+    wettest_share = 1 - values.get("S_t", 0) / span
+    if wettest_share < 1:
+        share = formula("D/(1 + k*D**p)**(1/p)", p=power)
+        constants = {"k": wettest_share**-power - 1}
+    else:
+        share = formula("D")
+        constants = {}
     return Written(
-        "the drying equation at a higher suction",
-        len(parameters),
-        parameters,
-        {"k": start**-power - 1} if start < 1 else {},
-        steps,
-        formula("W"),
-        {"shift": {"power": power}},
+        name="the drying equation at a higher suction",
+        parameter_count=len(parameters),
+        parameters=parameters,
+        constants=constants,
+        steps={"g": g} | drying_steps | {"W": share},
+        share=formula("W"),
+        stored={"shift": {"power": power}},
         low=constant(mapping.sw_res),
         high=constant(mapping.sw_max),
-        start=start,
-        unprinted=frozenset(at_g),
+        start=wettest_share,
+        unprinted=frozenset(drying_steps),
     )

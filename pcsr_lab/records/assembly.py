@@ -31,7 +31,9 @@ def drying_record(
     notes = cautions(sample, equation.proof.mapping, full) + equation.notes
 
     # A fit of two branches also draws on points that are not the sample's.
-    strays = tuple(point for point in equation.discounted if point[0] in sample.suction)
+    strays = tuple(
+        (suction, water) for suction, water in equation.discounted if suction in sample.suction
+    )
     if strays:
         places = ", ".join(f"{suction:g}" for suction, _ in strays)
         notes += (_DISCOUNTED.format(f"{places} {sample.unit or ''}".rstrip()),)
@@ -62,7 +64,7 @@ def drying_record(
 def record_of(
     sample: Sample, equation: NamedEquation, method: Method, stored_settings: dict[str, Any]
 ) -> FitRecord:
-    """The record of either branch."""
+    """The record of a drying or a wetting curve, scored and compared with the standard models."""
     expression, mapping, certificate = equation.proof
     choices = Choices(mapping, certificate.modes, equation.saturated, equation.notes)
     scored = assess(expression, mapped_problem(sample, choices, "certified"))

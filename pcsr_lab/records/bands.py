@@ -12,6 +12,12 @@ from pcsr._types import Array
 NORMAL = 1.96
 """Standard deviations to either end of an interval, if they are known exactly."""
 
+# What a band allows for shapes that no form has: a share of the scatter everywhere, and a share
+# of the water that is left past the driest point, reached over this distance in log suction.
+_SHARE_OF_SCATTER = 0.5
+_SHARE_OF_WATER_LEFT = 0.3
+_REACHED_OVER = 2.5
+
 
 class Guess(NamedTuple):
     """One form's curve, its distance to either end of its own interval, and its probability."""
@@ -29,8 +35,10 @@ def reach(degrees: float) -> float:
     angle atan(t/sqrt(degrees)), where it is a power of the cosine.
     """
     angle = np.linspace(0, min(np.pi / 2, 10 / degrees**0.5), 2001)
-    shares = np.cumsum(np.cos(angle[1:] - angle[1] / 2) ** (degrees - 1))
-    return float(degrees**0.5 * np.tan(np.interp(LEVEL * shares[-1], shares, angle[1:])))
+    midpoints = angle[1:] - angle[1] / 2
+    integral = np.cumsum(np.cos(midpoints) ** (degrees - 1))
+    angle_at_level = np.interp(LEVEL * integral[-1], integral, angle[1:])
+    return float(degrees**0.5 * np.tan(angle_at_level))
 
 
 def deviation(slopes: Array, covariance: Array) -> Array:
@@ -39,35 +47,52 @@ def deviation(slopes: Array, covariance: Array) -> Array:
 
 
 def probabilities(scores: Iterable[float], least: float = 0.0) -> Array:
-    """From logarithms of odds. Those with no more than ``least`` of the first's odds get none."""
+    """The probability of each of some forms, from their log odds with the best first.
+
+    A form with no more than ``least`` of the first's odds gets none.
+    """
     logs = np.array(list(scores))
     odds = np.exp(logs - logs[:1])
     odds[odds <= least] = 0
     return odds / odds.sum()
 
 
-def half_width(centre: Array, guesses: Iterable[Guess], allowance: Array) -> Array:
+def allowance(centre: Array, scatter: float, beyond: Array) -> Array:
+    """The standard deviation of a curve, ``centre``, for shapes that no form has.
+
+    ``scatter`` is that of the points, and ``beyond`` is the log of suction over the driest point's.
+    """
+    everywhere = np.minimum(_SHARE_OF_SCATTER * scatter, centre)
+    reached = np.tanh(beyond.clip(0) / _REACHED_OVER)
+    return np.hypot(everywhere, _SHARE_OF_WATER_LEFT * reached * centre)
+
+
+def half_width(centre: Array, guesses: Iterable[Guess], allowed: Array) -> Array:
     """How far from ``centre`` the true curve may lie.
 
-    This adds each form's own doubt, its distance from the centre, and an ``allowance``: the
-    standard deviation of what none of the forms can show.
+    This adds each form's own doubt, its distance from the centre, and the standard deviation
+    that is ``allowed`` for what none of the forms can show.
     """
-    spread = sum(g.probability * (g.half**2 + (NORMAL * (g.curve - centre)) ** 2) for g in guesses)
-    return np.sqrt(spread + (NORMAL * allowance) ** 2)
+    squares = sum(
+        guess.probability * (guess.half**2 + (NORMAL * (guess.curve - centre)) ** 2)
+        for guess in guesses
+    )
+    return np.sqrt(squares + (NORMAL * allowed) ** 2)
 
 
 def smoothed(beyond: Array, centre: Array, below: Array, above: Array) -> tuple[Array, Array]:
-    """The limits, with their corners rounded off where ``beyond``, a log suction, is above 0.
+    """The limits at these distances from ``centre``, without corners past the driest point.
 
-    Each is a moving average of the envelope, whose width grows slowly. It may rise a little, so
-    the result needs the envelope again.
+    ``beyond`` is the log of suction over that point's. There each limit is a moving average of the
+    envelope, over a window that widens slowly. It may rise a little, so the result needs the
+    envelope again.
     """
     lower, upper = envelope((centre - below).clip(0), centre + above)
-    share = lower / centre.clip(1e-9)
+    lower_share = lower / centre.clip(1e-9)
     past = beyond > 0
     width = np.tanh(beyond[past] / 3)[:, None]
     window = np.exp(-0.5 * ((beyond - beyond[past, None]) / width) ** 2)
     window /= window.sum(axis=1, keepdims=True)
-    share[past] = window @ share
+    lower_share[past] = window @ lower_share
     upper[past] = window @ upper
-    return centre * share.clip(0, 1), np.maximum(upper, centre)
+    return centre * lower_share.clip(0, 1), np.maximum(upper, centre)

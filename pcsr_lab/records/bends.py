@@ -25,17 +25,21 @@ from pcsr._types import Array
 
 WETTEST = 1e-100
 """Stands for zero suction, whose logarithm is not finite."""
-_LEAST = -600.0  # The logarithm of a number that a double holds with room to spare.
+_LEAST_LOGARITHM = -600.0  # The logarithm of a number that a double holds with room to spare.
 
 
 @dataclass(frozen=True)
 class Bends:
-    """Relative conductivity, which is constant beyond the suction ``dry``."""
+    """An equation for relative conductivity, K / Ks."""
 
     suctions: tuple[float, ...]
+    """Each h_j, in the curve's unit."""
     powers: tuple[float, ...]
+    """Each p_j."""
     sharpness: float
+    """n, which every bend shares."""
     dry: float
+    """The suction beyond which K is constant."""
 
     @property
     def steps(self) -> tuple[float, ...]:
@@ -43,19 +47,18 @@ class Bends:
         return tuple(after - before for before, after in pairwise([0.0, *self.powers]))
 
     def scaled(self, factor: float) -> "Bends":
-        """The same with every suction multiplied."""
-        return replace(
-            self, suctions=tuple(h * factor for h in self.suctions), dry=self.dry * factor
-        )
+        """The same equation in another unit, with every suction multiplied."""
+        suctions = tuple(suction * factor for suction in self.suctions)
+        return replace(self, suctions=suctions, dry=self.dry * factor)
 
     @property
     def printed(self) -> list[Node]:
-        """K / Ks is their product, in ``suction``. They lack the digits that subtraction adds."""
+        """The factors of K / Ks, in ``suction``. Rounding hides the noise of subtracted powers."""
         factors = (
             formula("(1 + (suction/at)**n)**(fall/n)", at=at, n=self.sharpness, fall=-step)
             for at, step in zip(self.suctions, self.steps, strict=True)
         )
-        return [f.with_constants(significant(f.constants, 12)) for f in factors]
+        return [factor.with_constants(significant(factor.constants, 12)) for factor in factors]
 
     @property
     def log_tree(self) -> Node:
@@ -68,12 +71,13 @@ class Bends:
         return total
 
     def logarithm(self, suction: ArrayLike) -> Array:
-        """The natural logarithm of K / Ks."""
+        """The natural logarithm of K / Ks at these suctions."""
         inside = np.clip(np.asarray(suction, dtype=float), WETTEST, self.dry)
-        return _evaluator(self)(suction=inside)[0] + np.zeros_like(inside)
+        (logarithm,) = _evaluator(self)(suction=inside)
+        return logarithm + np.zeros_like(inside)  # A level K comes as one number.
 
     def value(self, suction: ArrayLike) -> Array:
-        """K / Ks."""
+        """K / Ks at these suctions."""
         return np.exp(self.logarithm(suction))
 
     def claims(self) -> tuple[Claim, ...]:
@@ -88,7 +92,7 @@ class Bends:
         verdicts = {
             "falling": ("never rises", falls),
             "finite": ("is finite, and at most its saturated value", falls),
-            "positive": ("is above zero", falls and self.logarithm(self.dry) > _LEAST),
+            "positive": ("is above zero", falls and self.logarithm(self.dry) > _LEAST_LOGARITHM),
         }
         return tuple(
             Claim(name, statement, "proved" if holds else "undecided")

@@ -23,6 +23,9 @@ from pcsr_lab.records.written import Written
 DRY_MARGIN = OVEN_DRY_KPA / KPA_PER["cm"] / math.exp(LOG_OVEN_DRY_CM)
 """The mapping ends this factor past the suction at which the soil is dry."""
 _DECADES = 60  # below the points, in which the curve must level off
+# A curve is level, to within the proof, if it has lost less than this and slopes less than this.
+_LEVEL_LOSS = 4e-7
+_LEVEL_SLOPE = 5e-5
 _BAND_POINTS = 301
 
 
@@ -41,6 +44,7 @@ class NamedEquation:
     written: Written
     proof: Proof
     saturated: float | None
+    """The saturated water content, as it was given or fitted."""
     band: Band
     notes: tuple[str, ...] = ()
     discounted: tuple[tuple[float, float], ...] = ()
@@ -51,11 +55,17 @@ class NamedEquation:
     interrupted: bool = False
 
 
-def dry_end(sample: Sample) -> float:
-    """Where the mapping ends: at oven dryness, or with an unknown unit well past the points."""
+def default_s_res(sample: Sample) -> float:
+    """The suction at which the mapping ends, in the sample's unit.
+
+    It is oven dryness, unless the unit is unknown or the points go further. It is then well past
+    the points.
+    """
     driest = float(sample.suction[-1])
-    end = 1000 * driest if sample.unit is None else OVEN_DRY_KPA / KPA_PER[sample.unit]
-    return float(f"{end if driest <= 1.05 * end else 10 * driest:.3g}")
+    s_res = 1000 * driest if sample.unit is None else OVEN_DRY_KPA / KPA_PER[sample.unit]
+    if driest > 1.05 * s_res:
+        s_res = 10 * driest
+    return float(f"{s_res:.3g}")
 
 
 def proof_of(
@@ -65,20 +75,28 @@ def proof_of(
     modes: int | None = None,
     wetter_than: float = math.inf,
 ) -> Proof | None:
-    """The equation mapped and proved, with these modes or else with as many as it has."""
-    text, mapping = written.mapped(min(_wet_end(written, sample, s_res), wetter_than), s_res)
+    """The equation mapped and proved, with these modes or else with as many as it has.
+
+    None if the proof fails. The mapping starts at the suction ``wetter_than``, or below it.
+    """
+    s_min = min(_wet_end(written, sample, s_res), wetter_than)
+    text, mapping = written.mapped(s_min, s_res)
     expression = str(parse(text))
-    counts = [_sampled_modes(expression, _collocation((0, 1), count=n)) for n in (100, 4001)]
-    if modes is not None and counts != [modes] * 2:
+    on_coarse_grid = _sampled_modes(expression, _collocation((0, 1), count=100))
+    on_fine_grid = _sampled_modes(expression, _collocation((0, 1), count=4001))
+    if modes is not None and not on_coarse_grid == on_fine_grid == modes:
         return None
-    certificate = certify(expression, counts[1])
+    certificate = certify(expression, on_fine_grid)
     return Proof(expression, mapping, certificate) if certificate else None
 
 
 def band_around(
     proof: Proof, distances: Callable[[Array], tuple[Array, Array]], forms: int, driest: float
 ) -> Band:
-    """The 95% band, given how far below and above the curve it lies at any suctions."""
+    """The 95% band, given its ``distances`` below and above the curve at any suctions.
+
+    ``forms`` is how many forms it covers. It is smoothed past the suction ``driest``.
+    """
     mapping = proof.mapping
     grid = np.geomspace(mapping.s_min, mapping.s_res, _BAND_POINTS)
     suction = np.array(significant(grid, 5))
@@ -87,14 +105,15 @@ def band_around(
     lower, upper = bands.smoothed(np.log(suction / driest), centre, below, above)
     # Rounded outwards, to more than the rounding of the parameters.
     limits = np.floor(1e4 * lower).clip(0), np.ceil(1e4 * upper)
-    return Band._of(suction, np.divide(limits, 1e4) + 0.0, forms)
+    return Band._of(suction, np.divide(limits, 1e4) + 0.0, forms)  # Adding zero removes -0.0.
 
 
 def _wet_end(written: Written, sample: Sample, s_res: float) -> float:
     """A power of ten below the points, at which the curve is still level to within the proof."""
     lowest = min(sample.suction[sample.suction > 0][0], s_res / 10)
-    candidates = 10.0 ** np.arange(math.floor(math.log10(lowest)) - 1, -90, -1)[:_DECADES]
+    first_exponent = math.floor(math.log10(lowest)) - 1
+    candidates = 10.0 ** np.arange(first_exponent, -90, -1)[:_DECADES]
     text, mapping = written.mapped(float(candidates[-1]), s_res)
     value, slope, _ = jet(text, mapping.map_suction(candidates))
-    level = (1 - value < 4e-7) & (-slope < 5e-5)
-    return float(f"{candidates[np.argmax(level)]:.0e}")
+    is_level = (1 - value < _LEVEL_LOSS) & (-slope < _LEVEL_SLOPE)
+    return float(f"{candidates[np.argmax(is_level)]:.0e}")

@@ -14,20 +14,23 @@ from pcsr._soil.baselines import Baseline, Saturated, aicc, saturated_limits
 from pcsr._soil.standard_models import VAN_GENUCHTEN
 from pcsr._types import Array
 
-_STEP = 1e-7
-_FEW = 64  # The starts are compared on at most about this many points.
+_STEP = 1e-7  # for derivatives by differences
+_ITERATIONS = 60
+_FEW_POINTS = 64  # The starts are compared on at most about this many points.
 
 
 def _water(vectors: Array, suction: Array, oven_dry: float) -> Array:
-    saturated, share, scale, excess = np.moveaxis(vectors[..., None], -2, 0)
+    """The water of each vector at each suction."""
+    saturated, share, entry_x, log_n_less_1 = np.moveaxis(vectors[..., None], -2, 0)
     x = np.log(np.clip(suction, 1e-300, oven_dry))
-    dry = math.log(oven_dry)
-    n = 1 + np.exp(excess)
-    capillary, left = (VAN_GENUCHTEN.value(at - scale, excess) for at in (x, dry))
-    # The published smoothing is in decades.
-    width = math.log(10) * (0.1 - 0.2 / n**2 * np.expm1(-((share / (1 - share)) ** 2)))
-    adsorbed = 1 - width * np.logaddexp(0, (x - scale) / width) / (dry - scale)
-    return saturated * ((1 - share) * (capillary - left) / (1 - left) + share * adsorbed)
+    dry_x = math.log(oven_dry)
+    n = 1 + np.exp(log_n_less_1)
+    capillary = VAN_GENUCHTEN.value(x - entry_x, log_n_less_1)
+    when_dry = VAN_GENUCHTEN.value(dry_x - entry_x, log_n_less_1)
+    smoothing_decades = 0.1 - 0.2 / n**2 * np.expm1(-((share / (1 - share)) ** 2))
+    smoothing = math.log(10) * smoothing_decades
+    adsorbed = 1 - smoothing * np.logaddexp(0, (x - entry_x) / smoothing) / (dry_x - entry_x)
+    return saturated * ((1 - share) * (capillary - when_dry) / (1 - when_dry) + share * adsorbed)
 
 
 def pdi(
@@ -38,37 +41,42 @@ def pdi(
     saturated: Saturated = 1.0,
     weights: Array | None = None,
 ) -> Baseline:
-    """The model fitted by least squares, from starts across the data."""
-    root = np.ones_like(water) if weights is None else np.sqrt(weights / np.mean(weights))
-    span = np.log(suction[suction > 0])
-    dry = math.log(oven_dry)
+    """The model fitted by least squares, from starts across the data.
+
+    ``oven_dry`` is the suction at which no water is left, in the unit of ``suction``.
+    """
+    root_weights = np.ones_like(water) if weights is None else np.sqrt(weights / np.mean(weights))
+    measured_x = np.log(suction[suction > 0])
+    dry_x = math.log(oven_dry)
     limits = [
         saturated_limits(saturated, water),
         (0, 0.999),
-        (min(span.min(), dry) - 16, dry - 2),
+        (min(measured_x.min(), dry_x) - 16, dry_x - 2),
         (-7, 4.6),
     ]
     lower, upper = np.array(limits).T
 
-    def solve(starts: Array, step: int) -> tuple[Array, Array]:
+    def solve(starts: Array, every: int) -> tuple[Array, Array]:
+        """The vectors and their costs, fitted to one point in ``every``."""
+
         def misses(vectors: Array) -> Array:
-            return (_water(vectors, suction[::step], oven_dry) - water[::step]) * root[::step]
+            modelled = _water(vectors, suction[::every], oven_dry)
+            return (modelled - water[::every]) * root_weights[::every]
 
-        return minimise(partial(with_slopes, misses, step=_STEP), starts, lower, upper, 60)
+        return minimise(partial(with_slopes, misses, step=_STEP), starts, lower, upper, _ITERATIONS)
 
-    scales = np.linspace(span.min(), span.max(), 4)
     starts = [
-        [water.max(), share, x, excess]
-        for x in scales
-        for share, excess in ((0.2, 0.5), (0.6, -0.7))
+        [water.max(), share, entry_x, log_n_less_1]
+        for entry_x in np.linspace(measured_x.min(), measured_x.max(), 4)
+        for share, log_n_less_1 in ((0.2, 0.5), (0.6, -0.7))  # a coarse soil and a fine one
     ]
-    vectors, costs = solve(np.array(starts), len(water) // _FEW + 1)
-    vectors, costs = solve(vectors[None, np.argmin(costs)], 1)
-    rmse = math.sqrt(costs[0] / len(water))
+    vectors, costs = solve(np.array(starts), every=len(water) // _FEW_POINTS + 1)
+    (vector,), (cost,) = solve(vectors[None, np.argmin(costs)], every=1)
+    rmse = math.sqrt(cost / len(water))
     count = int(np.sum(lower < upper))
-    top, share, scale, excess = vectors[0].tolist()
+    top, share, entry_x, log_n_less_1 = vector.tolist()
     # The most water that is adsorbed is often called theta_r.
-    named = {"saturated": top, "adsorbed": top * share}
-    named |= VAN_GENUCHTEN.describe(math.exp(scale), math.exp(excess))
-    curve = partial(_water, vectors[0], oven_dry=oven_dry)
-    return Baseline("PDI", 1, rmse, aicc(rmse, len(water), count), count, named, curve, vectors[0])
+    parameters = {"saturated": top, "adsorbed": top * share}
+    parameters |= VAN_GENUCHTEN.describe(math.exp(entry_x), math.exp(log_n_less_1))
+    curve = partial(_water, vector, oven_dry=oven_dry)
+    return Baseline("PDI", 1, rmse, aicc(rmse, len(water), count), count, parameters, curve, vector)

@@ -19,12 +19,16 @@ STORED_METHODS: dict[Method, str] = {"shapes": "parts", "trees": "trees", "famil
 
 @dataclass(frozen=True)
 class Alternative:
-    """A form that the search tried, and its probability among those tried."""
+    """One of the forms that the default fit tried."""
 
     form: str
+    """The form in words, such as "Kosugi + adsorbed water"."""
     parameter_count: Count
+    """How many numbers it fits."""
     modes: Count
+    """The number of pore-size modes that its fitted curve has."""
     probability: Size
+    """Its probability among the forms that were tried, from 0 to 1."""
 
 
 @dataclass(frozen=True)
@@ -32,7 +36,9 @@ class RunnerUp:
     """The best form with the next most probable count of modes."""
 
     form: str
+    """The form in words."""
     modes: Count
+    """Its number of modes."""
     deciding_suction: Positive
     """Where one more measurement would best tell it from the fit."""
     saturation: tuple[float, ...]
@@ -44,18 +50,22 @@ class Conductivity:
     """The equation for measured conductivities. ``Curve.conductivity`` evaluates it."""
 
     k_s: float
+    """The saturated conductivity, Ks, in ``unit``."""
     k_s_origin: str
-    """One of "given", "measured" and "estimated"."""
+    """Where Ks came from: "given", "measured" at zero suction, or "estimated" by the fit."""
     unit: str | None
-    """That of K, such as "cm/d"; "relative" for K / Ks, and None if it is unknown."""
+    """The unit of K, such as "cm/d"; "relative" for K / Ks, and None if it is unknown."""
     point_count: int
+    """The number of measured conductivities that were used."""
     measured_range: Interval
+    """The lowest positive and the highest suction at which K was measured, to three digits."""
     band: Band
-    """Its limits are on K."""
+    """The 95% limits on K."""
     comparison: tuple[ModelScore, ...]
-    """This equation, then the standard models. Each ``rmse`` is in log10 K."""
+    """The equation's score, and then that of each standard model. Each ``rmse`` is in log10 K."""
     _bends: Bends = field(repr=False)
     _points: tuple[Array, Array] | None = field(default=None, compare=False, repr=False)
+    """The suctions and conductivities that were used. Like the sample, they are never saved."""
 
     @property
     def equation(self) -> str:
@@ -73,10 +83,11 @@ class FitRecord(Record):
     """The data of a ``pcsr.Fit``. What is left at its default is not part of this fit."""
 
     alternatives: tuple[Alternative, ...] = ()
-    """The most probable forms of named parts, this one among them."""
+    """The most probable forms that the default fit tried, this one among them."""
     _written: Written | None = None
+    """The equation with its named parameters. A tree has none."""
     conductivity: Conductivity | None = None
-    """None unless conductivities were measured."""
+    """The equation for hydraulic conductivity. None unless conductivities were measured."""
     wetting: "FitRecord | None" = None
     """The wetting branch as a fit of its own, if there is one. This is then the drying branch."""
     order: Claim | None = None
@@ -93,17 +104,22 @@ class FitRecord(Record):
 
     @property
     def form(self) -> str | None:
-        """The named parts in words, such as "Kosugi + adsorbed water"; None for a tree."""
+        """The equation's form in words, such as "Kosugi + adsorbed water"; None for a tree."""
         return self._written.name if self._written else None
 
     @property
     def parameters(self) -> tuple[Parameter, ...]:
-        """Each with ``name``, ``meaning``, ``unit``, ``value``, ``lower`` and ``upper`` (95%)."""
+        """The equation's named parameters, of which a tree has none.
+
+        Each has a ``name``, ``meaning``, ``unit`` and ``value``, and a 95% interval from ``lower``
+        to ``upper``.
+        """
         return self._written.parameters if self._written else ()
 
     @cached_property
     def curve(self) -> Curve:
         """The equation in physical units."""
-        if (flow := self.conductivity) is None:
+        measured = self.conductivity
+        if measured is None:
             return self._curve()
-        return self._curve(k_s=flow.k_s, _measured_k=flow._bends, _k_unit=flow.unit)
+        return self._curve(k_s=measured.k_s, _measured_k=measured._bends, _k_unit=measured.unit)

@@ -10,9 +10,9 @@ from pcsr._soil.sample import Sample, full_water
 from pcsr.mapping import Mapping
 from pcsr_lab.default_fit import fitting as default_fit
 from pcsr_lab.reading.checks import wettest
-from pcsr_lab.records import named
+from pcsr_lab.records.named import Proof, default_s_res
 
-_LARGEST_RESIDUAL = 0.9
+_LARGEST_RESIDUAL = 0.9  # as a share of the highest saturation
 
 
 def choose(
@@ -22,36 +22,49 @@ def choose(
     s_res: float | None = None,
     sw_res: float | None = None,
 ) -> Choices:
-    """Fill in whichever values are None, from the default fit."""
-    given = {"s_min": s_min, "s_res": s_res, "sw_res": sw_res}
-    wet = float(f"1e{round(math.log10(sample.suction[sample.suction > 0][0]) - 2)}")
-    mapping = Mapping(s_min or wet, s_res or named.dry_end(sample), sw_res or 0.0)
+    """The mapping, the modes and the saturated water content, with a note on what was chosen.
+
+    The ends in suction that are None follow from the points, and all else from the default fit.
+    """
+    ends = {"s_min": s_min, "s_res": s_res, "sw_res": sw_res}
+    missing_ends = [name for name, value in ends.items() if value is None]
+    mapping = Mapping(
+        s_min or _default_s_min(sample), s_res or default_s_res(sample), sw_res or 0.0
+    )
     require_points_inside(sample, mapping)
     saturated = sample.saturated
-    estimate_saturated = saturated is None and sample.quantity != "saturation"
-    unmapped = [name for name, value in given.items() if value is None]
-    if modes and not unmapped and not estimate_saturated:
+    lacks_saturated = saturated is None and sample.quantity != "saturation"
+    if modes and not missing_ends and not lacks_saturated:
         return Choices(mapping, modes, saturated, cautions(sample, mapping, wettest(sample)))
 
-    found = default_fit.find(sample, None, None, None, Settings())
-    if found is not None:
-        expression, own, _ = found.proof
-        left = float(Curve(expression, own).saturation(mapping.s_res))
-        left = min(max(math.floor(1000 * left), 0) / 1000, _LARGEST_RESIDUAL)
-        top = own.sw_max if sw_res is None or sw_res < own.sw_max else 1.0
-        mapping = Mapping(
-            mapping.s_min,
-            mapping.s_res,
-            min(left, 0.9 * top) if sw_res is None else sw_res,
-            top if unmapped else 1.0,
-        )
-    chosen = [f"{name} = {getattr(mapping, name):g}" for name in unmapped]
-    if estimate_saturated:
-        saturated = found.saturated if found else wettest(sample)
+    default = default_fit.find(sample, modes=None, s_res=None, sw_res=None, settings=Settings())
+    if default is not None and missing_ends:
+        mapping = _with_saturations_of(default.proof, mapping, sw_res)
+    chosen = [f"{name} = {getattr(mapping, name):g}" for name in missing_ends]
+    if lacks_saturated:
+        saturated = default.saturated if default else wettest(sample)
         chosen.append(f"saturated water content = {saturated:g}")
     if modes is None:
-        modes = found.proof.certificate.modes if found else 1
+        modes = default.proof.certificate.modes if default else 1
         chosen.append(f"modes = {modes}")
     full = full_water(sample.quantity, saturated)
     notes = (*cautions(sample, mapping, full), f"Chosen from the data: {', '.join(chosen)}.")
     return Choices(mapping, modes, saturated, notes)
+
+
+def _default_s_min(sample: Sample) -> float:
+    """The power of ten nearest a hundredth of the lowest positive suction."""
+    lowest = sample.suction[sample.suction > 0][0]
+    return float(f"1e{round(math.log10(lowest) - 2)}")
+
+
+def _with_saturations_of(default: Proof, mapping: Mapping, sw_res: float | None) -> Mapping:
+    """The mapping with the default fit's highest saturation, and its lowest if none is given."""
+    sw_max = default.mapping.sw_max
+    if sw_res is None:
+        at_dry_end = float(Curve(default.expression, default.mapping).saturation(mapping.s_res))
+        rounded_down = max(math.floor(1000 * at_dry_end), 0) / 1000
+        sw_res = min(rounded_down, _LARGEST_RESIDUAL * sw_max)
+    elif sw_res >= sw_max:
+        sw_max = 1.0
+    return Mapping(mapping.s_min, mapping.s_res, sw_res, sw_max)

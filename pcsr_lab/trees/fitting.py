@@ -24,14 +24,17 @@ def fit(
     constraints: Sequence[_Constraint] = (),
     own_soil: bool = False,
 ) -> FitRecord:
-    """Search, and make the record. The paper's datasets are not a user's ``own_soil``.
+    """The record of a search of trees on the sample, with its band and its comparison.
 
-    The equation for a user's soil should have fewer parameters than there are points.
+    ``own_soil`` is False for the paper's datasets. The equation for a user's own soil should have
+    fewer parameters than there are points.
     """
     plan = Plan(sample, choices, variant, settings, engine, constraints)
     most_constants = math.inf
     if own_soil:
-        most_constants = len(plan.searched.x) - 1 - saturated_was_fitted(sample, choices.mapping)
+        most_constants = len(plan.searched.x) - 1
+        if saturated_was_fitted(sample, choices.mapping):
+            most_constants -= 1
     record = FitRecord._from(running.search(plan, progress, most_constants), _own_soil=own_soil)
     if own_soil:
         record = replace(record, settings=record.settings | {"search": STORED_METHODS["trees"]})

@@ -16,7 +16,7 @@ from made_up_fit import stored
 import pcsr
 from pcsr._files import ROOT
 from pcsr_lab.cli import main
-from pcsr_lab.hysteresis.fitting import order
+from pcsr_lab.hysteresis.ordering import order
 
 HEAD = np.array([0.5, 2, 4, 7, 10, 14, 19, 25, 32, 40, 55, 80, 150, 400])
 GRID = np.append(0, np.geomspace(1e-6, 1e8, 3000))

@@ -11,7 +11,7 @@ from scipy.special import erfc
 
 import pcsr
 from pcsr_lab.batch.task import derived_figures
-from pcsr_lab.default_fit import fitting as default
+from pcsr_lab.default_fit import fitting
 from pcsr_lab.output.page import page
 
 FIXTURE = Path(__file__).parents[2] / "fixtures" / "fit_format_1_named.json"
@@ -218,7 +218,7 @@ def test_a_loop_pooled_on_purpose_gets_a_warning():
 
 
 def test_without_a_proved_form_a_tree_is_searched_for(monkeypatch):
-    monkeypatch.setattr(default, "_proved", lambda *arguments: None)
+    monkeypatch.setattr(fitting, "_proved", lambda *arguments: None)
     found = pcsr.fit(noisy(0), iterations=3)
     assert (found.form, found.certificate.proved) == (None, True)
     assert "search of trees" in found.notes[-1]
@@ -264,7 +264,7 @@ def test_an_edited_parameter_is_not_passed_off_as_proved(value, tmp_path):
         lambda d: d.pop("alternatives"),
     ],
 )
-def test_damaged_parts_are_refused(spoil, tmp_path):
+def test_a_damaged_form_is_refused(spoil, tmp_path):
     spoil(document := json.loads(FIXTURE.read_text()))
     (tmp_path / "fit.json").write_text(json.dumps(document))
     with pytest.raises(pcsr.InputError, match="damaged"):

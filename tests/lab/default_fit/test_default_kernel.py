@@ -1,4 +1,4 @@
-"""The compiled curves and fits of named parts, against mpmath, SciPy and their written forms."""
+"""The compiled curves and fits of sums of shapes, against mpmath, SciPy and their equations."""
 
 from dataclasses import replace
 from functools import partial
