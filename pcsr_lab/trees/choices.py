@@ -38,8 +38,13 @@ def choose(
         return Choices(mapping, modes, saturated, cautions(sample, mapping, wettest(sample)))
 
     default = default_fit.find(sample, modes=None, s_res=None, sw_res=None, settings=Settings())
-    if default is not None and missing_ends:
-        mapping = _with_saturations_of(default.proof, mapping, sw_res)
+    if default is not None:
+        sw_max = default.proof.mapping.sw_max
+        if sw_res is None:
+            sw_res = min(_saturation_at(mapping.s_res, default.proof), _LARGEST_RESIDUAL * sw_max)
+        elif sw_res >= sw_max or not missing_ends:
+            sw_max = 1.0
+        mapping = Mapping(mapping.s_min, mapping.s_res, sw_res, sw_max)
     chosen = [f"{name} = {getattr(mapping, name):g}" for name in missing_ends]
     if lacks_saturated:
         saturated = default.saturated if default else wettest(sample)
@@ -58,13 +63,7 @@ def _default_s_min(sample: Sample) -> float:
     return float(f"1e{round(math.log10(lowest) - 2)}")
 
 
-def _with_saturations_of(default: Proof, mapping: Mapping, sw_res: float | None) -> Mapping:
-    """The mapping with the default fit's highest saturation, and its lowest if none is given."""
-    sw_max = default.mapping.sw_max
-    if sw_res is None:
-        at_dry_end = float(Curve(default.expression, default.mapping).saturation(mapping.s_res))
-        rounded_down = max(math.floor(1000 * at_dry_end), 0) / 1000
-        sw_res = min(rounded_down, _LARGEST_RESIDUAL * sw_max)
-    elif sw_res >= sw_max:
-        sw_max = 1.0
-    return Mapping(mapping.s_min, mapping.s_res, sw_res, sw_max)
+def _saturation_at(suction: float, default: Proof) -> float:
+    """The default fit's saturation there, rounded down to three decimals."""
+    saturation = float(Curve(default.expression, default.mapping).saturation(suction))
+    return max(math.floor(1000 * saturation), 0) / 1000
