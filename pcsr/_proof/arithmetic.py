@@ -25,11 +25,14 @@ _LARGEST = arb(sys.float_info.max)
 _SMALLEST = arb(sys.float_info.min)
 _EXP_OVERFLOWS = 710
 _LARGEST_WHOLE_POWER = 2**20  # Up to here a whole power is a chain of products.
+_S = 0  # The slot of the variable.
+_NO_SLOT = -1  # In place of the second operand of a function.
 _OVERFLOW = "a step overflows double precision"
 _UNDERFLOW = "a divisor, a base or a logarithm's argument underflows double precision"
 
 Series = Any  # python-flint's stubs leave out most of arb_series.
 Watched = Mapping[int, arb]
+"""The values of the divisors, the arguments of logarithms and the bases of powers, by slot."""
 
 _lock = threading.RLock()
 if hasattr(os, "register_at_fork"):
@@ -59,14 +62,14 @@ class NotEnclosed(ArithmeticError):
 
 
 class Program:
-    """An expression as a list of steps, each distinct subexpression once. Slot 0 holds ``s``."""
+    """An expression as a list of steps, which give each distinct subexpression a numbered slot."""
 
     def __init__(self, tree: Node) -> None:
-        self._slots: list[Series] = [None]
-        self._steps: list[tuple[int, str, int, int]] = []
-        self._known: dict[object, int] = {}
-        self._varying = {0}
-        self._factors: dict[int, tuple[int, ...]] = {}
+        self._slots: list[Series] = [None]  # Only the constants are filled in beforehand.
+        self._steps: list[tuple[int, str, int, int]] = []  # (target, operator, left, right)
+        self._slot_of: dict[object, int] = {}
+        self._varying = {_S}  # The slots that depend on s.
+        self._factors: dict[int, tuple[int, ...]] = {}  # The slots whose zeros make a slot zero.
         self._bases: set[int] = set()
         self.nonzero: set[int] = set()
         """The slots at whose zeros the expression is undefined."""
@@ -81,16 +84,17 @@ class Program:
         Also returns the values of divisors and bases. Over an interval, pass those from its ends.
         """
         slots = self._slots.copy()
-        slots[0] = arb_series([s, 1], prec=_TERMS)
+        slots[_S] = arb_series([s, 1], prec=_TERMS)
         for target, op, left, right in self._steps:
             if op == "**":
                 at_ends = [end[left] for end in ends if left in end]
                 result = _power(slots[left], slots[right], right not in self._varying, at_ends)
-            elif right < 0:
+            elif right == _NO_SLOT:
                 result = _UNARY[op](slots[left])
             else:
                 result = _BINARY[op](slots[left], slots[right])
-            if not (size := abs(result[0])) < _LARGEST:
+            size = abs(result[0])
+            if not size < _LARGEST:
                 raise NotEnclosed(_OVERFLOW if size > _LARGEST else "")
             slots[target] = result
         series = slots[self._result]
@@ -100,12 +104,14 @@ class Program:
         return [series[k] for k in range(_TERMS)], watched
 
     def _compile(self, node: Node) -> int:
+        """Add the steps that work out this tree, and return the slot of its result."""
         if node.op == "var":
-            return 0
+            return _S
         if node.op == "const":
             return self._constant(node)
-        if node.op in ROWS and isinstance(same := ROWS[node.op].enclosure, str):
-            return self._compile(formula(same, x=node.args[0]))
+        enclosure = ROWS[node.op].enclosure if node.op in ROWS else None
+        if isinstance(enclosure, str):
+            return self._compile(formula(enclosure, x=node.args[0]))
         operands = [self._compile(child) for child in node.args]
         if node.op == "**" and node.args[1].op == "const":
             exponent = self._slots[operands[1]][0]
@@ -114,31 +120,31 @@ class Program:
         return self._step(node.op, *operands)
 
     def _constant(self, node: Node) -> int:
-        """A ball that holds both the decimal as written and the double that a program reads."""
         literal = node.literal.lower() or repr(node.value)
-        if literal not in self._known:
-            if node.value:
-                ball = arb(literal).union(arb(node.value))
-            else:  # Zero, or too small for a double, with an exponent too long to read quickly.
-                ball = arb(0, math.ulp(0.0) if literal.partition("e")[0].strip("-0.") else 0)
-            self._known[literal] = len(self._slots)
-            self._slots.append(arb_series([ball], prec=_TERMS))
-        return self._known[literal]
+        if literal not in self._slot_of:
+            self._slot_of[literal] = len(self._slots)
+            self._slots.append(arb_series([_ball(literal, node.value)], prec=_TERMS))
+        return self._slot_of[literal]
 
-    def _whole_power(self, base: int, n: int) -> int:
-        if n <= 0:
-            one = self._constant(ONE)
-            return self._whole_power(self._step("/", one, base), -n) if n else one
-        if n == 1:
+    def _whole_power(self, base: int, exponent: int) -> int:
+        """The slot of a power, by repeated squaring."""
+        if exponent == 0:
+            return self._constant(ONE)
+        if exponent < 0:
+            reciprocal = self._step("/", self._constant(ONE), base)
+            return self._whole_power(reciprocal, -exponent)
+        if exponent == 1:
             return base
-        half = self._whole_power(base, n // 2)
-        square = self._step("*", half, half)
-        return self._step("*", square, base) if n % 2 else square
+        root = self._whole_power(base, exponent // 2)
+        square = self._step("*", root, root)
+        return self._step("*", square, base) if exponent % 2 else square
 
-    def _step(self, op: str, left: int, right: int = -1) -> int:
-        if (op, left, right) in self._known:
-            return self._known[op, left, right]
-        target = self._known[op, left, right] = len(self._slots)
+    def _step(self, op: str, left: int, right: int = _NO_SLOT) -> int:
+        """The slot of this operation on these slots, which is added if it is new."""
+        if (op, left, right) in self._slot_of:
+            return self._slot_of[op, left, right]
+        target = len(self._slots)
+        self._slot_of[op, left, right] = target
         self._slots.append(None)
         self._steps.append((target, op, left, right))
         if left in self._varying or right in self._varying:
@@ -147,16 +153,35 @@ class Program:
             self._factors[target] = (left, right) if op == "*" else (left,)
         if op == "**":
             self._bases.add(left)
-        pending = {"/": [right], "log": [left]}.get(op, [])
+        elif op == "/":
+            self._forbid_zero(right)
+        elif op == "log":
+            self._forbid_zero(left)
+        return target
+
+    def _forbid_zero(self, slot: int) -> None:
+        """Add a slot to ``nonzero``, and with it all its factors."""
+        pending = [slot]
         while pending:
-            if (slot := pending.pop()) not in self.nonzero:
+            slot = pending.pop()
+            if slot not in self.nonzero:
                 self.nonzero.add(slot)
                 pending.extend(self._factors.get(slot, ()))
-        return target
+
+
+def _ball(literal: str, value: float) -> arb:
+    """A ball that holds both the decimal as written and the double that a program reads."""
+    if value != 0:
+        return arb(literal).union(arb(value))
+    # It is zero, or too small for a double, with an exponent that may be too long to read quickly.
+    mantissa, _, _ = literal.partition("e")
+    is_zero = not mantissa.strip("-0.")
+    return arb(0, 0 if is_zero else math.ulp(0.0))
 
 
 def _divide(u: Series, v: Series) -> Series:
-    if not (size := abs(v[0])) > _SMALLEST:
+    size = abs(v[0])
+    if not size > _SMALLEST:
         if size.is_zero():
             raise NotEnclosed("a divisor is zero")
         raise NotEnclosed(_UNDERFLOW if size < _SMALLEST else "")
@@ -177,7 +202,8 @@ def _exp(u: Series) -> Series:
     return u.exp()
 
 
-def _power(u: Series, v: Series, constant: bool, at_ends: Sequence[arb]) -> Series:
+def _power(u: Series, v: Series, v_is_constant: bool, at_ends: Sequence[arb]) -> Series:
+    """u**v. Over an interval, ``at_ends`` has the values of u at its ends, where they are known."""
     base = u[0]
     exponent = v[0]
     if base > 0:
@@ -188,7 +214,8 @@ def _power(u: Series, v: Series, constant: bool, at_ends: Sequence[arb]) -> Seri
         raise NotEnclosed("zero is raised to a negative power")
     # No ball ends exactly at zero, so a base that does is shown not to cross it by being monotone.
     monotone = len(at_ends) == 2 and (u[1] > 0 or u[1] < 0)
-    if constant and exponent > 0 and (base >= 0 or (monotone and all(x >= 0 for x in at_ends))):
+    never_negative = base >= 0 or (monotone and all(end >= 0 for end in at_ends))
+    if v_is_constant and exponent > 0 and never_negative:
         return _power_from_zero(u, exponent)
     raise NotEnclosed
 
@@ -197,19 +224,24 @@ def _power_from_zero(u: Series, p: arb) -> Series:
     """u**p for u in [0, top], by the binomial series. Only derivatives below order p exist."""
     top = u[0].upper()
     shift = arb_series([0, *(u[k] for k in range(1, _TERMS))], prec=_TERMS)
-    exists = [k for k in range(_TERMS) if p > k and all(u[j].is_finite() for j in range(k + 1))]
+    orders = []
+    for k in range(_TERMS):
+        if not u[k].is_finite():
+            break
+        if p > k:
+            orders.append(k)
     total = arb_series([], prec=_TERMS)
     term = arb_series([1], prec=_TERMS)
-    for k in exists:
+    for k in orders:
         if not top.is_zero():
             total += term * arb(0).union(top ** (p - k))
         term = term * shift * ((p - k) / (k + 1))
     if total.prec < _TERMS:
         raise NotEnclosed
-    return arb_series([total[k] if k in exists else arb.nan() for k in range(_TERMS)], prec=_TERMS)
+    return arb_series([total[k] if k in orders else arb.nan() for k in range(_TERMS)], prec=_TERMS)
 
 
-# Two functions can certainly fail, and say how.
+# exp and log have rules of their own here, which say how they fail.
 _UNARY: dict[str, Any] = {name: row.enclosure for name, row in ROWS.items()}
 _UNARY |= {"neg": operator.neg, "exp": _exp, "log": _log}
 _BINARY: dict[str, Callable[[Series, Series], Series]] = {

@@ -2,7 +2,7 @@
 
 An interval is a pair of rows, the lower ends and the upper. An end that is not finite means
 that a step may be undefined or overflow. Balls lose the sign of a quantity that spans decades, and
-these keep it, so a cell can be much wider than a box of ``boxes``.
+these keep it, so a cell can be much wider than a piece of a curve.
 """
 
 import sys
@@ -28,7 +28,10 @@ def _widened(x: Array, share: float = _ROUNDING) -> Array:
 
 
 def _hull(values: Array, share: float = _ROUNDING) -> Array:
-    """What holds the exact results, from rounded ones. Rounding keeps a sign, even that of zero."""
+    """The interval that holds the exact results, given a row for each rounded one.
+
+    Rounding keeps a sign, even that of zero, so the widening stops at zero if all share one.
+    """
     ends = _widened(np.array([values.min(axis=0), values.max(axis=0)]), share)
     negative = np.signbit(values)
     np.maximum(ends[0], 0.0, out=ends[0], where=~negative.any(axis=0))
@@ -36,12 +39,12 @@ def _hull(values: Array, share: float = _ROUNDING) -> Array:
     return ends
 
 
-def finite(x: Array) -> Any:
-    """Where both ends are."""
+def is_finite(x: Array) -> Any:
+    """For each cell, whether both ends of its interval are finite."""
     return np.isfinite(x).all(axis=0)
 
 
-def only(defined: Any, x: Array) -> Array:
+def nan_unless(defined: Any, x: Array) -> Array:
     """The interval where it is defined, and NaN elsewhere."""
     return np.where(defined, x, np.nan)
 
@@ -58,24 +61,31 @@ def _add(x: Array, z: Array) -> Array:
 
 
 def _negative(x: Array) -> Array:
-    """Minus x."""
     return -x[::-1]
+
+
+def _subtract(x: Array, z: Array) -> Array:
+    return _add(x, _negative(z))
 
 
 def _times(x: Array, z: Array) -> Array:
     """The product. That of a quantity and itself is not negative."""
-    product = _hull(np.concatenate(x[:, None] * z))
+    corners = x[:, None] * z
+    product = _hull(np.concatenate(corners))
     return np.maximum(product, 0) if x is z else product
 
 
 def _divide(x: Array, z: Array) -> Array:
-    defined = finite(z) & ((z[0] > _SMALLEST) | (z[1] < -_SMALLEST))
-    return _times(x, only(defined, _hull(1 / z)))
+    defined = is_finite(z) & ((z[0] > _SMALLEST) | (z[1] < -_SMALLEST))
+    return _times(x, nan_unless(defined, _hull(1 / z)))
 
 
 def _function(name: str, x: Array) -> Array:
-    defined = finite(x) & ((x[0] > _SMALLEST) | (name != "log"))
-    ends = _hull(ROWS[name].value(only(defined, x)), _LIBRARY_ERROR)
+    """A built-in function, which is monotone unless it is a wave."""
+    defined = is_finite(x)
+    if name == "log":
+        defined &= x[0] > _SMALLEST
+    ends = _hull(ROWS[name].value(nan_unless(defined, x)), _LIBRARY_ERROR)
     if not ROWS[name].wave:
         return ends
     # With a curvature of at most 1, it leaves the chord by at most an eighth of the width squared.
@@ -83,16 +93,17 @@ def _function(name: str, x: Array) -> Array:
 
 
 def _power(x: Array, z: Array) -> Array:
-    """It is extreme at the ends of z, and at the ends of x or where x is nearest zero."""
-    nearest = np.clip(0, *x)
-    real = (x[0] >= 0) | ((z[0] == z[1]) & is_whole(z[0]))
-    defined = finite(x) & finite(z) & real & ((np.abs(nearest) > _SMALLEST) | (z[0] >= 0))
-    corners = np.array([*x, nearest])[:, None] ** z
-    return only(defined, _hull(np.concatenate(corners), _LIBRARY_ERROR))
+    """x**z, which is extreme at the ends of z, and at the ends of x or where x is nearest zero."""
+    nearest_zero = np.clip(0, *x)
+    is_real = (x[0] >= 0) | ((z[0] == z[1]) & is_whole(z[0]))
+    has_no_pole = (np.abs(nearest_zero) > _SMALLEST) | (z[0] >= 0)
+    defined = is_finite(x) & is_finite(z) & is_real & has_no_pole
+    corners = np.array([*x, nearest_zero])[:, None] ** z
+    return nan_unless(defined, _hull(np.concatenate(corners), _LIBRARY_ERROR))
 
 
 def around(centre: Array, radius: Array) -> Array:
-    """What lies within the radius, which may come from a few rounded sums and products."""
+    """The interval widened by a radius, which may come from a few rounded sums and products."""
     return _add(centre, _OUTWARD * (radius * (1 + _LIBRARY_ERROR) + _SMALLEST))
 
 
@@ -100,7 +111,7 @@ RULES: dict[str, Callable[..., Array]] = {
     "const": _constant,
     "neg": _negative,
     "+": _add,
-    "-": lambda x, z: _add(x, _negative(z)),
+    "-": _subtract,
     "*": _times,
     "/": _divide,
     "**": _power,

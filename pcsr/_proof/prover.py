@@ -10,8 +10,8 @@ from pcsr._errors import InputError
 from pcsr._numerics.regions import checked_box
 from pcsr._proof import claims, splitting
 from pcsr._proof.arithmetic import Program, working_context
-from pcsr._proof.boxes import Cover
 from pcsr._proof.claims import Finding
+from pcsr._proof.pieces import Cover
 from pcsr._proof.record import PROVED, BoxCertificate, Certificate, Claim
 from pcsr._proof.splitting import settle
 from pcsr._proof.surfaces import claims_over
@@ -27,16 +27,53 @@ def certify(
     box: Ranges | None = None,
     variable: str = "s",
 ) -> Certificate:
-    """Prove or refute that an expression in mapped suction ``s`` is a retention curve on [0, 1].
+    """Prove or refute that an equation is a retention curve, at every suction.
 
-    The result's ``claims`` each come out proved, refuted (with the place) or undecided, and its
-    ``proved`` is true only if all are proved. ``modes`` is the number of modes claimed.
+    The paper tests its constraints at 100 points. This covers the whole of [0, 1] in mapped
+    suction, by interval arithmetic. The claims are that the curve is finite, never rises, stays in
+    [0, 1], runs from 1 to 0, is level at both ends, and has so many modes.
 
-    ``box``, such as ``{"e": (0.6, 1.2)}``, has the range of each further variable, and the claims
-    are then for all values in it. Built-in ``constraints`` are claimed too, or alone if there are
-    no ``modes``. All speak of ``variable``, whose range is [0, 1] unless the box has another.
-    Their tolerances follow the curve's height and the length of that range, so the verdicts are
-    the same in any units.
+    Other constraints can be claimed too, and over a box of variables. Their tolerances follow the
+    curve's height and the length of its range, so the verdicts are the same in any units.
+
+    Parameters
+    ----------
+    expression : str or Node
+        A formula in mapped suction ``s``, or in ``variable`` and the variables of the ``box``.
+    modes : int, optional
+        The number of modes claimed. Without it, only the ``constraints`` are claimed.
+    constraints : sequence, optional
+        Further claims, from ``pcsr.constraints``. A ``Term`` cannot be proved.
+    box : dict, optional
+        The range of each further variable, such as ``{"e": (0.6, 1.2)}``. The claims are then for
+        all values in it.
+    variable : str, default "s"
+        The variable that all the claims speak of. Its range is [0, 1], unless the box has another.
+
+    Returns
+    -------
+    Certificate
+        Each of its ``claims`` is proved, refuted (with the place) or undecided. Its ``proved`` is
+        true only if all are proved.
+
+    Raises
+    ------
+    InputError
+        If the expression cannot be read, nothing is claimed, or an argument cannot be used.
+
+    Examples
+    --------
+    >>> import pcsr
+    >>> print(pcsr.certify("1 - 3*s**2 + 2*s**3", modes=1))
+    proved    is defined and finite on [0, 1]
+    proved    never rises by more than 1e-6
+    proved    stays within 1e-6 of [0, 1]
+    proved    starts within 1e-6 of 1 and ends within 1e-6 of 0
+    proved    has end slopes within 1e-4 of 0
+    proved    has exactly 1 mode
+    >>> falling = [pcsr.constraints.Falling()]
+    >>> pcsr.certify("exp(-e*s)", constraints=falling, box={"e": (0.6, 1.2)}).proved
+    True
     """
     text = _written(expression)
     if not constraints and box is None and variable == "s":
@@ -51,41 +88,42 @@ def certify(
             f"the box's [{low:g}, {high:g}]; leave out modes, and give constraints such as Modes"
         )
     claimed += checked_constraints(constraints, box[variable])
-    if not claimed or any(isinstance(c, Term) for c in claimed):
+    if not claimed or any(isinstance(constraint, Term) for constraint in claimed):
         raise InputError("say what to prove: the number of modes, or constraints other than a Term")
     return BoxCertificate(text, modes, tuple(claims_over(text, claimed, box)), box)
 
 
 def prove_over(text: str, constraints: Sequence[_Constraint], box: Ranges) -> Certificate | None:
     """What ``certify`` returns for a box, if every claim is proved. A ``Term`` is left out."""
-    found = []
+    proved = []
     for claim in claims_over(text, constraints, box, hurry=True):
         if claim.verdict != PROVED:
             return None
-        found.append(claim)
-    return BoxCertificate(text, None, tuple(found), box)
-
-
-def _written(expression: str | Node) -> str:
-    """A tree is proved as it will be written out."""
-    return str(expanded(expression)) if isinstance(expression, Node) else expression
+        proved.append(claim)
+    return BoxCertificate(text, None, tuple(proved), box)
 
 
 def prove(expression: str | Node, modes: int) -> Certificate | None:
     """What ``certify`` returns, if every claim is proved with little work; otherwise None."""
-    return _certificate(_written(expression), modes, hurry=True) or None
+    certificate = _certificate(_written(expression), modes, hurry=True)
+    return certificate if certificate.proved else None
 
 
 def never_negative(expression: Node, name: str, statement: str) -> Claim:
     """The claim, so named and stated, that an expression stays above -1e-6 on [0, 1]."""
     with working_context():
         judge = partial(claims.bounded, limits=claims.NOT_NEGATIVE)
-        found = settle(judge, Cover(Program(expression)), splitting.SPLITS, 0)
-    return Claim(name, statement, *found[:3])
+        finding = settle(judge, Cover(Program(expression)), splitting.SPLITS, sharpening=0)
+    return finding.as_claim(name, statement)
+
+
+def _written(expression: str | Node) -> str:
+    """The text to prove. A tree is proved as it will be written out."""
+    return str(expanded(expression)) if isinstance(expression, Node) else expression
 
 
 def _certificate(text: str, modes: int | None, hurry: bool) -> Certificate:
-    """In a ``hurry``, it stops at the first claim that is not proved, and lacks the rest."""
+    """A curve's certificate. In a ``hurry``, it ends at the first claim that is not proved."""
     if isinstance(modes, bool) or not isinstance(modes, Integral) or modes < 0:
         raise InputError(f"the number of modes must be a whole number, not {modes!r}")
     modes = int(modes)
@@ -96,7 +134,7 @@ def _certificate(text: str, modes: int | None, hurry: bool) -> Certificate:
             if hurry and finding.verdict != PROVED:
                 break
     verdicts = (
-        Claim(name, statement, *findings[name][:3])
+        findings[name].as_claim(name, statement)
         for name, statement in claims.statements(modes).items()
         if name in findings
     )
@@ -104,13 +142,12 @@ def _certificate(text: str, modes: int | None, hurry: bool) -> Certificate:
 
 
 def _findings(cover: Cover, modes: int, hurry: bool) -> Iterator[tuple[str, Finding]]:
-    """Cheapest first. ``hurry`` only ever stops the splitting sooner; it never changes it."""
+    """Each claim's name and verdict, cheapest first. ``hurry`` only ends the splitting sooner."""
     yield "end_values", claims.end_values(cover)
     yield "end_slopes", claims.end_slopes(cover)
 
-    splits, sharpening = (
-        (splitting.FEW_SPLITS, 0) if hurry else (splitting.SPLITS, splitting.FEW_SPLITS)
-    )
+    splits = splitting.FEW_SPLITS if hurry else splitting.SPLITS
+    sharpening = 0 if hurry else splitting.FEW_SPLITS
     finite = settle(claims.finite, cover, splits, sharpening)
     yield "finite", finite
     if finite.verdict != PROVED:

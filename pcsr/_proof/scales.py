@@ -11,12 +11,14 @@ import numpy as np
 from pcsr._algebra import Evaluator, Node
 from pcsr._numerics.regions import slices
 from pcsr._types import Array, Interval, Ranges
-from pcsr.constraints import _CURVATURE_FLOOR, _Band, _Constraint
+from pcsr.constraints import _CURVATURE, _CURVATURE_FLOOR, _SLOPE, _VALUE, _Band, _Constraint
 
 _SAMPLES = 257
 _FLAT = 1e-6  # A curve that varies by less than this share of its size has that as its height.
 _LEAST_HEIGHT = 1e-280
-_SHARE_OF_LIMIT = 1e-3
+_TIGHT_SHARE = 1e-6  # The slack on a value, or on a limit to the slope, as a share of its scale.
+_LOOSE_SHARE = 1e-4  # The slack on a curvature, or on an exact slope.
+_SHARE_OF_LIMIT = 1e-3  # No limit but zero is passed by more than this share of itself.
 
 
 class Scales(NamedTuple):
@@ -35,14 +37,17 @@ class Scales(NamedTuple):
     @property
     def curvature_floor(self) -> float:
         """A curvature no larger than this in size has no sign."""
-        return _CURVATURE_FLOOR * self.of(2)
+        return _CURVATURE_FLOOR * self.of(_CURVATURE)
 
     def slack(self, band: _Band) -> float:
         """What a proof allows beyond a constraint's limits."""
-        pinned = band.lower == band.upper
-        share = 1e-4 if band.order + pinned > 1 else 1e-6
-        small_limits = (_SHARE_OF_LIMIT * abs(limit) for limit in (band.lower, band.upper) if limit)
-        return min([share * self.of(band.order), *small_limits])
+        is_exact_slope = band.order == _SLOPE and band.lower == band.upper
+        share = _LOOSE_SHARE if is_exact_slope or band.order == _CURVATURE else _TIGHT_SHARE
+        slack = share * self.of(band.order)
+        for limit in (band.lower, band.upper):
+            if limit != 0:
+                slack = min(slack, _SHARE_OF_LIMIT * abs(limit))
+        return slack
 
 
 def scales_of_values(rows: Array, constraints: Sequence[_Constraint], domain: Interval) -> Scales:
@@ -52,8 +57,8 @@ def scales_of_values(rows: Array, constraints: Sequence[_Constraint], domain: In
     is the largest range in a row.
     """
     length = domain[1] - domain[0]
-    bands = (c for c in constraints if isinstance(c, _Band))
-    fixed = {band.lower for band in bands if band.order == 0 and band.lower == band.upper}
+    bands = (constraint for constraint in constraints if isinstance(constraint, _Band))
+    fixed = {band.lower for band in bands if band.order == _VALUE and band.lower == band.upper}
     if len(fixed) > 1:
         return Scales(max(fixed) - min(fixed), length)
     values = np.ma.masked_invalid(rows)
@@ -68,8 +73,11 @@ def scales_of(tree: Node, constraints: Sequence[_Constraint], box: Ranges) -> Sc
 
     Samples can only understate its height, which makes a proof stricter.
     """
-    (first, domain), *others = box.items()
-    held = slices(dict(others))
-    places = dict(zip(dict(others), held.T[..., None], strict=True))
-    (values,) = Evaluator(tree)(**places, **{first: np.linspace(*domain, _SAMPLES)})
+    others = dict(box)
+    first = next(iter(box))
+    domain = others.pop(first)
+    held = slices(others)
+    places = dict(zip(others, held.T[..., None], strict=True))  # A column for each variable.
+    places[first] = np.linspace(*domain, _SAMPLES)
+    (values,) = Evaluator(tree)(**places)
     return scales_of_values(np.broadcast_to(values, (len(held), _SAMPLES)), constraints, domain)

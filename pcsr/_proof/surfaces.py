@@ -4,25 +4,39 @@ The cells that keep a claim open are halved, all in step, so that a hopeless pla
 fault in another.
 """
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 
 from pcsr._algebra import Node, fold, formula, read, variables
 from pcsr._proof import claims, splitting
 from pcsr._proof.arithmetic import Program, working_context
-from pcsr._proof.boxes import Cover, Range
-from pcsr._proof.cells import WORK, Enclosure, Found, halves, middles
-from pcsr._proof.claims import Finding
+from pcsr._proof.cells import WORK, CellBounds, Enclosure, as_cell, halves, middles
+from pcsr._proof.claims import Finding, Judge
+from pcsr._proof.modes import Count, Signs
+from pcsr._proof.pieces import Cover, Range
 from pcsr._proof.record import PROVED, REFUTED, UNDECIDED, Claim, spans
 from pcsr._proof.scales import Scales, scales_of
 from pcsr._types import Array, Ranges
-from pcsr.constraints import Falling, Modes, Rising, Term, _Band, _Constraint
+from pcsr.constraints import (
+    _CURVATURE,
+    _SLOPE,
+    _VALUE,
+    Falling,
+    Modes,
+    Rising,
+    Term,
+    _Band,
+    _Constraint,
+)
 
-_ORDERS = ("value", "slope", "curvature")
+_QUANTITIES = {_VALUE: "value", _SLOPE: "slope", _CURVATURE: "curvature"}
 _UNDEFINED = "a step is undefined or overflows for"
+_ROOM_FOR_ROUNDING = 1.001
+_COUNTED_PER_ENCLOSED = 8  # Counting the signs of this many cells costs as much as enclosing one.
 
 
 def claims_over(
@@ -33,39 +47,39 @@ def claims_over(
     In a ``hurry`` only the cells are asked, and a claim that they do not prove is not looked into.
     """
     tree = read(text, box)
-    name, domain = next(iter(box.items()))
-    scales = scales_of(tree, constraints, box)
-    enclosure = Enclosure(tree, 0, box, WORK)
-    finite = _between(enclosure, -np.inf, np.inf, tree)
-    is_curve = not hurry and set(variables(tree)) <= {name}
-    if is_curve and finite.verdict == UNDECIDED:
-        finite = _as_curve(claims.finite, tree, box, enclosure.first_cell, _UNDEFINED)
-    yield Claim("finite", "is defined and finite", *finite[:3])
+    variable, (low, high) = next(iter(box.items()))
+    is_curve = not hurry and set(variables(tree)) <= {variable}
+    whole = _Part(tree, box, scales_of(tree, constraints, box), WORK, is_curve)
+    finite = whole.finite()
+    yield finite.as_claim("finite", "is defined and finite")
+
     work = WORK if finite.verdict == PROVED else WORK / 10  # Little but a refutation can follow.
-    for c in constraints:
-        if isinstance(c, Term):
-            continue
-        over = {name: (max(c.over[0], domain[0]), min(c.over[1], domain[1]))}
-        part = _Part(tree, box | over, scales, work, is_curve)
-        if isinstance(c, Modes):
-            statement = claims.statements(c.count)["modes"]
-            found = part.modes(c.count)
-        elif isinstance(c, Falling | Rising) and part.length > 0:
-            change = "rises" if isinstance(c, Falling) else "falls"
-            statement = f"never {change} by more than {scales.slack(c) * scales.length:.2g}"
-            found = part.within(c)
-            if found.verdict != PROVED and not hurry:
-                found = part.monotone(c)
-        else:
-            limits = spans({_ORDERS[c.order]: (c.lower, c.upper)})
-            statement = f"has {limits} within {scales.slack(c):.2g}"
-            found = part.within(c)
-        yield Claim(c.name, f"{statement} for {spans(over)}", *found[:3])
+    for constraint in constraints:
+        if not isinstance(constraint, Term):
+            over = {variable: (max(constraint.over[0], low), min(constraint.over[1], high))}
+            part = replace(whole, box=box | over, work=work)
+            statement, finding = _judged(constraint, part, hurry)
+            yield finding.as_claim(constraint.name, f"{statement} for {spans(over)}")
+
+
+def _judged(constraint: _Band | Modes, part: "_Part", hurry: bool) -> tuple[str, Finding]:
+    """A constraint in words, and the verdict on it."""
+    if isinstance(constraint, Modes):
+        return claims.statements(constraint.count)["modes"], part.modes(constraint.count)
+    slack = part.scales.slack(constraint)
+    finding = part.within(constraint)
+    if isinstance(constraint, Falling | Rising) and part.length > 0:
+        if finding.verdict != PROVED and not hurry:
+            finding = part.monotone(constraint)
+        change = "rises" if isinstance(constraint, Falling) else "falls"
+        return f"never {change} by more than {slack * part.scales.length:.2g}", finding
+    limits = spans({_QUANTITIES[constraint.order]: (constraint.lower, constraint.upper)})
+    return f"has {limits} within {slack:.2g}", finding
 
 
 @dataclass(frozen=True)
 class _Part:
-    """A formula on the part of the box that one constraint covers.
+    """A formula on the part of the box that one claim covers.
 
     One that ``is_curve`` has only the first variable. What the cells leave open of it goes to the
     prover of curves, so that it gets the verdict that it would get there.
@@ -79,198 +93,237 @@ class _Part:
 
     @property
     def length(self) -> float:
+        """That of the first variable's range."""
         low, high = next(iter(self.box.values()))
         return high - low
+
+    def finite(self) -> Finding:
+        """Every step is defined and within the range of a double."""
+        finding = _between(self._enclosure(_VALUE), Range(-np.inf, np.inf), must_exist=self.tree)
+        if finding.verdict == UNDECIDED and self.is_curve:
+            return _as_curve(claims.finite, self.tree, self.box, as_cell(self.box), _UNDEFINED)
+        return finding
 
     def within(self, band: _Band) -> Finding:
         """The value, slope or curvature stays within the band's limits."""
         slack = self.scales.slack(band)
         limits = Range(band.lower - slack, band.upper + slack)
-        enclosure = Enclosure(self.tree, band.order, self.box, self.work)
-        found = _between(enclosure, *limits)
-        if found.verdict == UNDECIDED and self.is_curve and band.order == 0 and self.length > 0:
+        finding = _between(self._enclosure(band.order), limits)
+        if band.order == _VALUE and self._is_open_curve(finding):
             judge = partial(claims.bounded, limits=limits)
-            return _as_curve(judge, self.tree, self.box, enclosure.first_cell)
-        return found
+            return _as_curve(judge, self.tree, self.box, as_cell(self.box), "it fails for")
+        return finding
 
     def modes(self, count: int) -> Finding:
         """It has this many modes."""
-        enclosure = Enclosure(self.tree, 2, self.box, self.work)
-        found = _modes(enclosure, count, self.scales.curvature_floor)
-        if found.verdict == UNDECIDED and self.is_curve and self.length > 0:
+        finding = _modes_of_slabs(self._enclosure(_CURVATURE), count, self.scales.curvature_floor)
+        if self._is_open_curve(finding):
             # Mapped onto [0, 1], this has the floor of a mapped curve.
             height = self.scales.height * (self.length / self.scales.length) ** 2
             mapped = formula("f/height", f=self.tree, height=height)
             judge = partial(claims.modes, claimed=count)
-            what = "it has another count for"
-            return _as_curve(judge, mapped, self.box, enclosure.first_cell, what)
-        return found
+            return _as_curve(judge, mapped, self.box, as_cell(self.box), "it has another count for")
+        return finding
 
     def monotone(self, band: Falling | Rising) -> Finding:
         """No two points show a change the wrong way of more than the tolerance.
 
         A slope of the wrong sign does not refute that: it may be too brief to add up.
         """
-        sign = 1 if isinstance(band, Falling) else -1
-        mapped = formula("f/height", f=self.tree, height=sign * self.scales.height)
-        what = "it rises for" if sign > 0 else "it falls for"
-        slopes = Enclosure(mapped, 1, self.box, self.work)
-        cells = slopes.first_cell
+        if isinstance(band, Falling):
+            height, fault = self.scales.height, "it rises for"
+        else:
+            height, fault = -self.scales.height, "it falls for"
+        mapped = formula("f/height", f=self.tree, height=height)  # This must fall, in either case.
+        cells = as_cell(self.box)
         if self.is_curve:
-            return _as_curve(claims.falling, mapped, self.box, cells, what)
+            return _as_curve(claims.falling, mapped, self.box, cells, fault)
 
+        enclosure = Enclosure(mapped, _SLOPE, self.box, self.work)
         gentle = claims.RISE / 2 / self.length  # Such a slope adds up to half the tolerance.
         steepest = gentle
-        while slopes.affords(cells.shape[-1]):
-            found = slopes(cells)
-            if (found.centre[0] > 2 * steepest).any():
-                worst = np.nanargmax(found.centre[0])
-                steepest = found.centre[0, worst]
-                line = _line_through(middles(cells)[:, worst], slopes.first_cell)
-                on_line = _as_curve(claims.falling, mapped, self.box, line, what)
+        while enclosure.affords(cells.shape[-1]):
+            slopes = enclosure(cells)
+            least_at_centre = slopes.centre[0]
+            if (least_at_centre > 2 * steepest).any():
+                worst = np.nanargmax(least_at_centre)
+                steepest = least_at_centre[worst]
+                line = _line_through(middles(cells)[:, worst], self.box)
+                on_line = _as_curve(claims.falling, mapped, self.box, line, fault)
                 if on_line.verdict == REFUTED:
                     return on_line
-            open_ = np.flatnonzero(~(found.whole[1] < gentle))
-            if _most_rise(cells, found, open_) < claims.RISE / 2:
+            unsettled = np.flatnonzero(~(slopes.whole[1] < gentle))
+            if _most_rise(cells, slopes, unsettled) < claims.RISE / 2:
                 return Finding(PROVED)
-            cells = halves(cells[..., open_], found.loosest[open_])
-        return _at(self.box, cells)
+            cells = halves(cells[..., unsettled], slopes.loosest[unsettled])
+        return _undecided(self.box, cells)
+
+    def _enclosure(self, order: int) -> Enclosure:
+        return Enclosure(self.tree, order, self.box, self.work)
+
+    def _is_open_curve(self, finding: Finding) -> bool:
+        """Whether the prover of curves may settle what the cells did not."""
+        return finding.verdict == UNDECIDED and self.is_curve and self.length > 0
 
 
-def _most_rise(cells: Array, slopes: Found, chosen: np.ndarray) -> float:
+def _most_rise(cells: Array, slopes: CellBounds, chosen: np.ndarray) -> float:
     """A bound on the rise in the chosen cells, along any line in the first variable."""
-    if np.isnan(slopes.whole[1, chosen]).any():
+    most_slopes = slopes.whole[1, chosen]
+    if np.isnan(most_slopes).any():
         return np.inf
-    stretches, owner = np.unique(cells[0][:, chosen], axis=1, return_inverse=True)
+    stretches, stretch_of_cell = np.unique(cells[0][:, chosen], axis=1, return_inverse=True)
     steepest = np.zeros(stretches.shape[1])
-    np.maximum.at(steepest, owner.ravel(), slopes.whole[1, chosen])
-    return 1.001 * float(steepest @ (stretches[1] - stretches[0]))  # with room for rounding
+    np.maximum.at(steepest, stretch_of_cell.ravel(), most_slopes)
+    return _ROOM_FOR_ROUNDING * float(steepest @ (stretches[1] - stretches[0]))
 
 
-def _line_through(point: Array, whole: Array) -> Array:
-    """The cell that spans the first variable of the ``whole``, with the others at the point."""
+def _line_through(point: Array, box: Ranges) -> Array:
+    """The cell that spans the first variable of the box, with the others held at the point."""
     line = np.repeat(point[:, None, None], 2, axis=1)
-    line[0] = whole[0]
+    line[0] = as_cell(box)[0]
     return line
 
 
 def _as_curve(
-    judge: Callable[[Cover], Finding],
-    tree: Node,
-    box: Ranges,
-    cell: Array,
-    what: str = "it fails for",
-    splits: int = splitting.SPLITS,
+    judge: Judge, tree: Node, box: Ranges, cell: Array, fault: str, splits: int = splitting.SPLITS
 ) -> Finding:
-    """What the prover of curves finds on the diagonal of one cell, which it sees as [0, 1]."""
-    sides = dict(zip(box, cell[..., 0], strict=True))
-    lines = {
-        name: formula("a*(1 - s) + b*s" if a < b else "a", a=a, b=b)
-        for name, (a, b) in sides.items()
-    }
+    """What the prover of curves finds on the diagonal of one cell, which it sees as [0, 1].
+
+    ``fault`` has the words that go before the place, if the claim is refuted.
+    """
+    sides = cell[..., 0]
+    lines = {}
+    for name, (low, high) in zip(box, sides, strict=True):
+        lines[name] = formula("low*(1 - s) + high*s" if low < high else "low", low=low, high=high)
 
     def on_diagonal(node: Node, *args: Node) -> Node:
         # `substitute` would drop a term such as 0*log(s), which a proof must see.
         return lines[node.name] if node.op == "var" else replace(node, args=args)
 
     with working_context():
-        found = splitting.settle(judge, Cover(Program(fold(tree, on_diagonal))), splits, 0)
-    if found.verdict == PROVED:
+        cover = Cover(Program(fold(tree, on_diagonal)))
+        finding = splitting.settle(judge, cover, splits, sharpening=0)
+    if finding.verdict == PROVED:
         return Finding(PROVED)
-    place = cell[:, :1, 0] + np.diff(cell[..., 0]) * found.places[0]
-    return _at(box, place, REFUTED, what) if found.verdict == REFUTED else _at(box, place)
+    place = sides[:, :1] + np.diff(sides) * finding.places[0]
+    return _refuted(box, place, fault) if finding.verdict == REFUTED else _undecided(box, place)
 
 
-def _between(enclosure: Enclosure, lower: float, upper: float, tree: Node | None = None) -> Finding:
+def _between(enclosure: Enclosure, limits: Range, must_exist: Node | None = None) -> Finding:
     """The quantity stays strictly between the limits. Cells prove, and their centres refute.
 
-    So does a place where the ``tree``, if one is given, is undefined.
+    So does a place where the formula that ``must_exist`` is undefined.
     """
-    cells = enclosure.first_cell
+    box = enclosure.box
+    cells = as_cell(box)
     while enclosure.affords(cells.shape[-1]):
-        found = enclosure(cells)
-        gaps = np.maximum(lower - found.centre[1], found.centre[0] - upper)
-        if (gaps > 0).any():
-            worst = np.nanargmax(gaps)
-            what = f"it is {np.clip(0, *found.centre[:, worst]):.8g} at"
-            return _at(enclosure.box, middles(cells)[:, worst], REFUTED, what)
-        open_ = np.flatnonzero(~((lower < found.whole[0]) & (found.whole[1] < upper)))
-        if not open_.size:
+        bounds = enclosure(cells)
+        excess = np.maximum(limits.low - bounds.centre[1], bounds.centre[0] - limits.high)
+        if (excess > 0).any():
+            worst = np.nanargmax(excess)
+            nearest_zero = np.clip(0, *bounds.centre[:, worst])
+            return _refuted(box, middles(cells)[:, worst], f"it is {nearest_zero:.8g} at")
+        inside = (limits.low < bounds.whole[0]) & (bounds.whole[1] < limits.high)
+        if inside.all():
             return Finding(PROVED)
-        if tree:
-            cell = cells[..., open_[[open_.size // 2]]]
-            fault = _as_curve(claims.finite, tree, enclosure.box, cell, _UNDEFINED, splits=0)
-            if fault.verdict == REFUTED:
-                return fault
-        cells = halves(cells[..., open_], found.loosest[open_])
-    return _at(enclosure.box, cells)
+        unsettled = np.flatnonzero(~inside)
+        if must_exist is not None:
+            middle_cell = cells[..., [unsettled[unsettled.size // 2]]]
+            finding = _as_curve(claims.finite, must_exist, box, middle_cell, _UNDEFINED, splits=0)
+            if finding.verdict == REFUTED:
+                return finding
+        cells = halves(cells[..., unsettled], bounds.loosest[unsettled])
+    return _undecided(box, cells)
 
 
-def _modes(enclosure: Enclosure, claimed: int, floor: float) -> Finding:
+def _modes_of_slabs(enclosure: Enclosure, claimed: int, floor: float) -> Finding:
     """The count is right on each slab: a row of cells that spans the first variable.
 
-    The signs that its cells certainly have give a lower bound, and those they allow an upper one.
+    A half keeps its parent's bounds, unless it is ``stale`` because those left its signs in doubt.
     """
-    cells = enclosure.first_cell
-    slabs = np.zeros(1, int)
-    fresh = slabs == 0
-    known = np.empty((5, 1))
-    while enclosure.affords(fresh.sum() + len(fresh) // 8):
-        found = enclosure(cells[..., fresh])
-        known[:, fresh] = *found.whole, *found.slope, found.loosest
-        low, high, least, greatest, loosest = known
-        trend = (least > 0).astype(int) - (greatest < 0)
-        certain = np.array([high < -floor, low > floor])
-        allowed = ~np.array([low > -floor, high < floor])
-        wild = allowed.all(axis=0) & (trend == 0)
-        countless = np.bincount(slabs, wild) > 0
-        fewest = _count(certain, trend, slabs, cells[0, 0])
-        most = np.where(countless, np.inf, _count(allowed, trend, slabs, cells[0, 0]))
-        if (wrong := (fewest > claimed) | (most < claimed)).any():
-            i = wrong.argmax()
-            count = f"at least {fewest[i]:g}" if fewest[i] > claimed else f"at most {most[i]:g}"
-            return _at(enclosure.box, cells[..., slabs == i], REFUTED, f"it has {count} for")
-        open_ = (fewest < most)[slabs]
-        if not open_.any():
+    cells = as_cell(enclosure.box)
+    slabs = np.array([0])
+    stale = np.array([True])
+    curvature = np.empty((2, 1))
+    its_slope = np.empty((2, 1))
+    loosest = np.empty(1, int)
+    while enclosure.affords(stale.sum() + len(stale) // _COUNTED_PER_ENCLOSED):
+        bounds = enclosure(cells[..., stale])
+        curvature[:, stale] = bounds.whole
+        its_slope[:, stale] = bounds.slope
+        loosest[stale] = bounds.loosest
+
+        signs = Signs.on_slabs(curvature, its_slope, floor, slabs, starts=cells[0, 0])
+        counts = Count(signs.fewest(), signs.most())
+        wrong = counts.excludes(claimed)
+        if wrong.any():
+            slab = wrong.argmax()
+            count = Count(counts.fewest[slab], counts.most[slab]).in_words(claimed)
+            return _refuted(enclosure.box, cells[..., slabs == slab], f"it has {count} for")
+        unsettled = (counts.fewest < counts.most)[slabs]
+        if not unsettled.any():
             return Finding(PROVED)
 
-        # A slab's suspects vote for a variable. The first halves those cells, and another the slab.
-        suspects = open_ & np.where(countless[slabs], wild, (certain != allowed).any(axis=0))
-        votes = np.zeros((len(most), len(cells)))
-        np.add.at(votes, (slabs, loosest.astype(int)), suspects)
-        along = votes.argmax(axis=1)[slabs]
-        cut = np.where(along > 0, open_, suspects & (loosest == 0))
-        kept = open_ & ~cut
-        parents = np.concatenate([np.flatnonzero(mask) for mask in (kept, cut, cut)])
-        cells = np.dstack([cells[..., kept], halves(cells[..., cut], along[cut])])
-        labels = [2 * slabs[kept], 2 * slabs[cut], 2 * slabs[cut] + (along[cut] > 0)]
-        slabs = np.unique(np.concatenate(labels), return_inverse=True)[1]
-        known = known[:, parents]
-        fresh = (suspects & cut)[parents]
-    return _at(enclosure.box, cells[..., fresh])
+        in_doubt = (signs.certain != signs.possible).any(axis=0)
+        countless = np.isinf(counts.most)[slabs]
+        suspects = unsettled & np.where(countless, signs.may_alternate, in_doubt)
+        cells, slabs, parents, cut = _halved_slabs(cells, slabs, unsettled, suspects, loosest)
+        curvature = curvature[:, parents]
+        its_slope = its_slope[:, parents]
+        loosest = loosest[parents]
+        stale = (suspects & cut)[parents]
+    return _undecided(enclosure.box, cells[..., stale])
 
 
-def _count(signs: np.ndarray, trend: np.ndarray, slabs: np.ndarray, starts: Array) -> np.ndarray:
-    """How often each slab turns from negative to positive, given a row of flags for each sign.
+class _Halved(NamedTuple):
+    """The cells that are left after a round of halving."""
 
-    Along a run of cells in which the curvature rises, all negative signs come first; and last, if
-    it falls.
+    cells: Array
+    slabs: np.ndarray
+    """The slab of each."""
+    parents: np.ndarray
+    """The index of the old cell that each is, or is a half of."""
+    cut: np.ndarray
+    """Whether each old cell was halved."""
+
+
+def _halved_slabs(
+    cells: Array,
+    slabs: np.ndarray,
+    unsettled: np.ndarray,
+    suspects: np.ndarray,
+    loosest: np.ndarray,
+) -> _Halved:
+    """Drop the settled slabs, and let the suspects in each other one vote for a variable.
+
+    If the first variable wins, the cells that voted for it are halved. If another wins, the whole
+    slab is halved along it, and becomes two.
     """
-    order = np.lexsort((starts, slabs))
-    trend = trend[order]
-    slabs = slabs[order]
-    runs = np.cumsum((trend == 0) | (trend != np.roll(trend, 1)) | (slabs != np.roll(slabs, 1)))
-    positive, cell = np.nonzero(signs[:, order])
-    sequence = np.lexsort((positive * trend[cell], runs[cell]))
-    owner = slabs[cell][sequence]
-    turns = (np.diff(positive[sequence]) > 0) & (np.diff(owner) == 0)
-    return np.bincount(owner[1:], turns, slabs[-1] + 1)
+    votes = np.zeros((slabs.max() + 1, len(cells)))
+    np.add.at(votes, (slabs, loosest), suspects)
+    winner = votes.argmax(axis=1)[slabs]
+    slab_is_cut = winner > 0
+    cut = np.where(slab_is_cut, unsettled, suspects & (loosest == 0))
+    kept = unsettled & ~cut
+
+    new_cells = np.dstack([cells[..., kept], halves(cells[..., cut], winner[cut])])
+    parents = np.concatenate([np.flatnonzero(mask) for mask in (kept, cut, cut)])
+    # Slab n becomes 2n, and its upper half 2n + 1. Then they are numbered without gaps.
+    labels = [2 * slabs[kept], 2 * slabs[cut], 2 * slabs[cut] + slab_is_cut[cut]]
+    _, new_slabs = np.unique(np.concatenate(labels), return_inverse=True)
+    return _Halved(new_cells, new_slabs, parents, cut)
 
 
-def _at(
-    box: Ranges, cells: Array, verdict: str = UNDECIDED, what: str = "not settled for"
-) -> Finding:
+def _refuted(box: Ranges, cells: Array, fault: str) -> Finding:
+    return _finding_in(box, cells, REFUTED, fault)
+
+
+def _undecided(box: Ranges, cells: Array) -> Finding:
+    return _finding_in(box, cells, UNDECIDED, "not settled for")
+
+
+def _finding_in(box: Ranges, cells: Array, verdict: str, words: str) -> Finding:
     """A verdict on the smallest box that holds these cells."""
     places = [(float(sides.min()), float(sides.max())) for sides in cells]
     where = spans(dict(zip(box, places, strict=True)))
-    return Finding(verdict, f"{what} {where}", (places[0],))
+    return Finding(verdict, f"{words} {where}", (places[0],))

@@ -14,7 +14,7 @@ from pcsr._algebra.expression import parse
 from pcsr._algebra.jets import jet
 from pcsr._proof import prove
 from pcsr._proof.arithmetic import Program, working_context
-from pcsr._proof.boxes import UNKNOWN, Cover, enclose
+from pcsr._proof.pieces import UNKNOWN, Cover, enclose
 from pcsr.constraints import count_modes
 
 OPERATORS = {
@@ -50,18 +50,18 @@ def exact(node, s):
 
 @settings(max_examples=150, derandomize=True, deadline=None)
 @given(expressions, st.integers(0, 3), st.floats(0.001, 0.999))
-def test_every_box_holds_the_true_value_and_derivatives(expression, depth, fraction):
+def test_every_piece_holds_the_true_value_and_derivatives(expression, depth, fraction):
     tree = parse(expression)
     with working_context():
         cover = Cover(Program(tree))
         for _ in range(depth):
-            cover.split(cover.boxes[::3])
-    boxes = [box for box in cover.boxes if box.defined]
-    assume(boxes)
+            cover.split(cover.pieces[::3])
+    pieces = [piece for piece in cover.pieces if piece.defined]
+    assume(pieces)
     with mpmath.workdps(60):
-        for box in {boxes[0], boxes[len(boxes) // 2], boxes[-1]}:
-            inside = box.left.s + fraction * (box.right.s - box.left.s)
-            for s, bounds in ((inside, box.jet), (box.centre.s, box.centre.jet)):
+        for piece in {pieces[0], pieces[len(pieces) // 2], pieces[-1]}:
+            inside = piece.left.s + fraction * (piece.right.s - piece.left.s)
+            for s, bounds in ((inside, piece.jet), (piece.centre.s, piece.centre.jet)):
                 truth = mpmath.diffs(lambda x: exact(tree, x), mpmath.mpf(s), 3)
                 for (low, high), value in zip(bounds, truth, strict=False):
                     assert low - 1e-40 <= value <= high + 1e-40
