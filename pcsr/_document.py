@@ -27,13 +27,20 @@ class Schema(msgspec.Struct, dict=True):
     """
 
     def as_a(self, kind: Any, **others: Any) -> Any:
-        """A dataclass with the fields that it shares with this, and these others."""
+        """An instance of the dataclass ``kind``, from this one's fields of the same names.
+
+        ``others`` gives the fields that this lacks, or that differ.
+        """
         shared = {field.name for field in fields(kind)}.intersection(self.__struct_fields__)
-        return kind(**{name: getattr(self, name) for name in shared} | others)
+        values = {name: getattr(self, name) for name in shared}
+        return kind(**(values | others))
 
 
 def dumps(document: dict[str, Any], what: str) -> str:
-    """The file's text: a line for each key, and for each member of a list."""
+    """The file's text: a line for each key, and for each member of a list.
+
+    ``what`` is the thing that is saved, such as "fit", for a message.
+    """
     lines = []
     for key, value in document.items():
         try:
@@ -48,7 +55,10 @@ def dumps(document: dict[str, Any], what: str) -> str:
 
 
 def read(path: Path, name: str, newest: int, build: Callable[[Any], _T]) -> _T:
-    """What ``build`` makes of the file's JSON, or of that of the one of this name in a folder."""
+    """Read a JSON file whose format is no later than ``newest``, and ``build`` an object from it.
+
+    ``path`` is the file, or a folder that holds it under its usual ``name``.
+    """
     try:
         if path.is_dir():
             path /= name
@@ -77,17 +87,17 @@ def decoded(document: Any, kind: type[_T]) -> _T:
     """Parsed JSON as a schema or a dataclass. A dataclass's defaults never stand in for a key."""
     present = set(_places(document))
     try:
-        found = msgspec.convert(document, kind, str_keys=True)
+        converted = msgspec.convert(document, kind, str_keys=True)
     except (msgspec.ValidationError, UnicodeError) as error:
         raise InputError(str(error)) from None
-    for place in _places(found):
+    for place in _places(converted):
         if place not in present:
             raise InputError(f"{place} is missing")
-    return found
+    return converted
 
 
 def _places(value: Any, place: str = "$", depth: int = 0) -> Iterator[str]:
-    """The place of every value, each of which must be finite."""
+    """The path to every value, such as "$.front[2].loss". Each number must be finite."""
     if depth > _MAX_DEPTH:
         raise InputError(f"it is nested more than {_MAX_DEPTH} levels deep")
     if isinstance(value, Schema):  # An empty value may be a default, and has no keys to lack.
@@ -106,6 +116,7 @@ def _places(value: Any, place: str = "$", depth: int = 0) -> Iterator[str]:
 
 
 def _line(value: Any) -> str:
+    """A value as strict JSON on one line."""
     return json.dumps(value, allow_nan=False, default=_plain)
 
 

@@ -5,11 +5,33 @@ from contextlib import contextmanager
 
 
 class InputError(ValueError):
-    """A file, option or expression cannot be used. The command line exits with status 2."""
+    """A file, option or expression cannot be used. The command line exits with status 2.
+
+    Examples
+    --------
+    >>> import pcsr
+    >>> try:
+    ...     pcsr.constraints.Bounds(1, 0)
+    ... except pcsr.InputError as error:
+    ...     print(error)
+    no number lies between 1 and 0
+    """
 
 
 class SearchError(RuntimeError):
-    """A search found no acceptable equation. The command line exits with status 1."""
+    """A search found no acceptable equation. The command line exits with status 1.
+
+    Examples
+    --------
+    No equation of three nodes has three modes.
+
+    >>> import pcsr
+    >>> try:
+    ...     pcsr.paper.run("multimodal_a", "certified", max_nodes=3, iterations=1)
+    ... except pcsr.SearchError:
+    ...     print("None was proved.")
+    None was proved.
+    """
 
 
 class BuildError(RuntimeError):
@@ -17,9 +39,9 @@ class BuildError(RuntimeError):
 
 
 @contextmanager
-def concerning(what: object) -> Iterator[None]:
-    """Put this at the head of any ``InputError``."""
+def concerning(subject: object) -> Iterator[None]:
+    """Start the message of any ``InputError`` in the block with its subject, such as a file."""
     try:
         yield
     except InputError as error:
-        raise InputError(f"{what}: {error}") from None
+        raise InputError(f"{subject}: {error}") from None

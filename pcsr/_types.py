@@ -24,5 +24,5 @@ Level = Annotated[float, Meta(gt=0, lt=1)]
 
 
 def one_of(words: Iterable[str]) -> Meta:
-    """The limit on a text that must be one of these plain words."""
+    """An annotation for a stored text that must be one of these words. They are not escaped."""
     return Meta(pattern=rf"^({'|'.join(words)})\Z")

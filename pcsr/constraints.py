@@ -150,7 +150,8 @@ def _within(over: Interval, points: Array, values: Array) -> Array:
 
 def _mean_square(violations: Array) -> float:
     """The mean is over the violations that are not 0."""
-    return float(np.sum(violations**2) / max(np.count_nonzero(violations), 1))
+    count = np.count_nonzero(violations)
+    return float(np.sum(violations**2) / count) if count else 0.0
 
 
 class Falling(_Band):

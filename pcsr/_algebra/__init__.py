@@ -1,6 +1,12 @@
-"""One kind of expression, with named variables, and all that is done with it."""
+"""One kind of expression, with named variables, and all that is done with it.
 
-from pcsr._algebra import latex, rewriting
+``expression`` reads and writes the tree, from the table in ``operators`` and a user's own
+``definitions``. ``evaluation`` and ``jets`` give its numbers, ``calculus`` and ``rewriting`` give
+new trees, and ``infix`` and ``latex`` write it in other languages. The names here are those that
+other folders use.
+"""
+
+from pcsr._algebra import latex
 from pcsr._algebra.calculus import derivative, is_whole
 from pcsr._algebra.definitions import define, operators_in
 from pcsr._algebra.evaluation import NUMPY, Evaluator, distinct
@@ -20,7 +26,6 @@ from pcsr._algebra.expression import (
 )
 from pcsr._algebra.infix import Syntax, statements
 from pcsr._algebra.jets import jet
-from pcsr._algebra.latex import aligned, equation, number
 from pcsr._algebra.operators import FUNCTIONS, ROWS, SOFTPLUS
 from pcsr._algebra.rewriting import (
     ONE,
@@ -45,14 +50,12 @@ __all__ = [
     "Evaluator",
     "Node",
     "Syntax",
-    "aligned",
     "arity",
     "checked_names",
     "constant",
     "define",
     "derivative",
     "distinct",
-    "equation",
     "exact",
     "expanded",
     "fold",
@@ -61,11 +64,9 @@ __all__ = [
     "is_whole",
     "jet",
     "latex",
-    "number",
     "operators_in",
     "parse",
     "read",
-    "rewriting",
     "statements",
     "substitute",
     "tidy",

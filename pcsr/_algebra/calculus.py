@@ -6,7 +6,8 @@ from pcsr._algebra.expression import Node, fold
 from pcsr._algebra.operators import ROWS
 from pcsr._algebra.rewriting import ONE, ZERO, formula
 
-# Each is in the operands x and z, their slopes dx and dz, and the result y.
+_LARGEST_WHOLE = 2**20
+# Each operator's slope, in its operands x and z, their slopes dx and dz, and its result y.
 _SLOPES = {
     "neg": "-dx",
     "+": "dx + dz",
@@ -19,7 +20,7 @@ _SLOPES = {
 
 def is_whole(value: Any) -> Any:
     """Whether it is a whole number, and small enough for exact arithmetic."""
-    return (value % 1 == 0) & (abs(value) <= 2**20)
+    return (value % 1 == 0) & (abs(value) <= _LARGEST_WHOLE)
 
 
 def derivative(tree: Node, by: str = "s", exactly: bool = False) -> Node:
@@ -27,11 +28,11 @@ def derivative(tree: Node, by: str = "s", exactly: bool = False) -> Node:
 
     ``exactly`` is for proofs: no exponent is rounded, and any power's base may reach zero.
     """
-    return along(tree, exactly, **{by: ONE})
+    return total_derivative(tree, {by: ONE}, exactly)
 
 
-def along(tree: Node, exactly: bool = False, /, **slopes: Node) -> Node:
-    """The slope of the tree, given those of the variables that change."""
+def total_derivative(tree: Node, slopes: dict[str, Node], exactly: bool = False) -> Node:
+    """The slope of the tree by the chain rule, given the slopes of the variables that change."""
 
     def visit(node: Node, dx: Node = ZERO, dz: Node = ZERO) -> Node:
         if not node.args:

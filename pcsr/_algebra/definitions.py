@@ -2,49 +2,58 @@
 
 import re
 from collections.abc import Iterable, Iterator
-from itertools import accumulate
 
-from pcsr._algebra.expression import Defined, read, variables
+from pcsr._algebra.expression import Defined, bracket_depths, read, variables
 from pcsr._algebra.operators import FUNCTIONS
 from pcsr._algebra.rewriting import expanded
 from pcsr._errors import InputError
 
 _BUILT_IN = ("+", "*", "-", "/", *FUNCTIONS)
-_HEAD = r"([A-Za-z]\w*)\s*\(([^()=]*)\)\s*="
+_HEAD = r"([A-Za-z]\w*)\s*\(([^()=]*)\)\s*="  # name(arguments) =
+_NAME_OR_SIGN = r"\w+|\*\*|\S"
 _MOST_NODES = 100
 
 
-def operators_in(given: object) -> tuple[str, ...]:
+def operators_in(listed: object) -> tuple[str, ...]:
     """The operators in a list, or in one text such as "+ * exp; square(x) = x*x"."""
-    if isinstance(given, str):
-        given = _split(given)
-    found: list[str] = []
-    for text in given if isinstance(given, Iterable) else [given]:
+    if isinstance(listed, str):
+        listed = _split(listed)
+    operators: list[str] = []
+    for text in listed if isinstance(listed, Iterable) else [listed]:
         if isinstance(text, Defined):
-            found.append(text)
+            operators.append(text)
         elif isinstance(text, str) and "=" in text:
-            found.append(define(text, found))
+            operators.append(define(text, operators))
         elif text in _BUILT_IN:
-            found.append(str(text))
+            operators.append(str(text))
         else:
             raise InputError(
                 f"unknown operator {text!r}; choose from {' '.join(_BUILT_IN)}, or define one, "
                 "such as 'square(x) = x*x'"
             )
-    return tuple(found)
+    return tuple(operators)
 
 
 def _split(text: str) -> Iterator[str]:
-    """A definition runs to the next one, or to a comma or semicolon outside its brackets."""
-    depths = accumulate((c == "(") - (c == ")") for c in text)
-    marked = "".join(";" if c == "," and not n else c for c, n in zip(text, depths, strict=True))
+    """Each name and each definition in a text.
+
+    A definition runs to the next one, to a semicolon, or to a comma outside its brackets.
+    """
+    marked = "".join(
+        ";" if character == "," and depth == 0 else character
+        for character, depth in zip(text, bracket_depths(text), strict=True)
+    )
     for piece in re.sub(_HEAD, r";\g<0>", marked).split(";"):
-        yield from [piece] if "=" in piece else re.findall(r"\w+|\*\*|\S", piece)
+        if "=" in piece:
+            yield piece
+        else:
+            yield from re.findall(_NAME_OR_SIGN, piece)
 
 
 def define(text: str, earlier: Iterable[str] = ()) -> Defined:
     """The operator in a line such as "square(x) = x*x". It may use ``earlier`` ones."""
-    if not (head := re.match(rf"\s*{_HEAD}", text, re.ASCII)):
+    head = re.match(rf"\s*{_HEAD}", text, re.ASCII)
+    if not head:
         raise InputError(f"cannot read the operator {text[:40]!r}: write it as 'square(x) = x*x'")
     name = head[1]
     arguments = tuple(argument.strip() for argument in head[2].split(","))

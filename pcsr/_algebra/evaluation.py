@@ -19,6 +19,7 @@ NUMPY: dict[str, Callable[..., Any]] = {
     "**": np.power,
     **{name: row.value for name, row in ROWS.items()},
 }
+"""The rules of ordinary arithmetic: the function for each operator."""
 
 Step = tuple[str, tuple[int, ...], Any]
 """An operator, the places of its operands, and a constant's value or a variable's name."""
@@ -37,7 +38,10 @@ def distinct(*trees: Node) -> tuple[list[Step], list[int]]:
 
 
 class Evaluator:
-    """Call it with the variables by name. Other ``rules`` make it work on other things."""
+    """Some trees, made ready to be evaluated many times.
+
+    With other ``rules`` than NumPy's, it works on other things than numbers, such as intervals.
+    """
 
     def __init__(self, *trees: Node, rules: Mapping[str, Callable[..., Any]] = NUMPY) -> None:
         self._steps, self._results = distinct(*trees)
@@ -47,12 +51,14 @@ class Evaluator:
         return len(self._steps)
 
     def __call__(self, /, **variables: Any) -> Any:
-        """Each tree's value."""
-        found: list[Any] = []
+        """A tuple of the trees' values, given those of the variables by name."""
+        values: list[Any] = []
         with np.errstate(all="ignore"):
             for op, operands, leaf in self._steps:
                 if operands:
-                    found.append(self._rules[op](*[found[place] for place in operands]))
+                    values.append(self._rules[op](*[values[place] for place in operands]))
+                elif op == "var":
+                    values.append(variables[leaf])
                 else:
-                    found.append(variables[leaf] if op == "var" else self._rules[op](leaf))
-        return tuple([found[place] for place in self._results])
+                    values.append(self._rules["const"](leaf))
+        return tuple([values[place] for place in self._results])

@@ -20,7 +20,8 @@ _BINARY = {ast.Add: "+", ast.Sub: "-", ast.Mult: "*", ast.Div: "/", ast.Pow: "**
 _ARITY = {"const": 0, "var": 0, "neg": 1} | dict.fromkeys(_BINARY.values(), 2)
 _ARITY |= dict.fromkeys(ROWS, 1)
 _PRECEDENCE = {"+": 1, "-": 1, "*": 2, "/": 2, "neg": 3, "**": 4}
-_ATOM = 5
+_ATOM = 5  # A variable, a positive number or a call, which never needs brackets.
+_BRACKETS = {"(": 1, ")": -1}
 _NAME = re.compile(r"[A-Za-z]\w*", re.ASCII)
 _TOO_DEEP = f"the expression is nested more than {MAX_DEPTH} levels deep"
 _T = TypeVar("_T")
@@ -41,11 +42,26 @@ def arity(op: str) -> int | None:
 
 @dataclass(frozen=True)
 class Node:
-    """``op`` is "const", "var", "neg", one of ``+ - * / **``, or a function such as "exp"."""
+    """An expression as a tree: an operator and its operands, a constant, or a variable.
+
+    ``parse`` makes one from text, and ``str`` gives the text back. A tree is never changed.
+
+    Examples
+    --------
+    >>> from pcsr.expressions import parse
+    >>> tree = parse("exp(-2*s)")
+    >>> tree.op, tree.size, tree.constants
+    ('exp', 4, [-2.0])
+    >>> print(tree.args[0])
+    -2*s
+    """
 
     op: str
+    """One of "const", "var", "neg" and ``+ - * / **``, or a function such as "exp"."""
     args: tuple["Node", ...] = ()
+    """The operands, from left to right."""
     value: float = 0.0
+    """A constant's value."""
     literal: str = field(default="", compare=False)
     """A parsed constant's decimal digits as written; ``value`` is the nearest double."""
     name: str = field(default="s", repr=False)
@@ -56,7 +72,19 @@ class Node:
             raise InputError(f"there is no operator {self.op!r} of {len(self.args)} operand(s)")
 
     def walk(self) -> Iterator["Node"]:
-        """Every node, children before their parent (postfix order)."""
+        """Go through the tree, operands before their operator (postfix order).
+
+        Yields
+        ------
+        Node
+            Every subtree, and last the tree itself.
+
+        Examples
+        --------
+        >>> from pcsr.expressions import parse
+        >>> [node.op for node in parse("exp(-2*s)").walk()]
+        ['const', 'var', '*', 'exp']
+        """
         for child in self.args:
             yield from child.walk()
         yield self
@@ -72,7 +100,24 @@ class Node:
         return [node.value for node in self.walk() if node.op == "const"]
 
     def with_constants(self, values: Iterable[float]) -> "Node":
-        """The same tree with its constants replaced, left to right."""
+        """The same form with other numbers in it.
+
+        Parameters
+        ----------
+        values : iterable of float
+            One for each of ``constants``, from left to right.
+
+        Returns
+        -------
+        Node
+            A new tree.
+
+        Examples
+        --------
+        >>> from pcsr.expressions import parse
+        >>> print(parse("0.5*exp(-2*s)").with_constants([0.9, -3]))
+        0.9*exp(-3*s)
+        """
         remaining = iter(values)
 
         def rebuild(node: Node) -> Node:
@@ -100,10 +145,12 @@ def fold(root: Node, visit: Callable[..., _T]) -> _T:
     stack = [root]
     while stack:
         node = stack[-1]
-        if waiting := [child for child in node.args if id(child) not in done]:
+        waiting = [child for child in node.args if id(child) not in done]
+        if waiting:
             stack += reversed(waiting)
         else:
-            done[id(stack.pop())] = visit(node, *(done[id(child)] for child in node.args))
+            stack.pop()
+            done[id(node)] = visit(node, *(done[id(child)] for child in node.args))
     return done[id(root)]
 
 
@@ -128,13 +175,43 @@ def checked_names(names: Any, operators: Iterable[str] = ()) -> tuple[str, ...]:
 
 
 def _functions(operators: Iterable[str]) -> dict[str, str]:
-    return {getattr(op, "name", op): op for op in (*FUNCTIONS, *operators)}
+    """The built-in functions and these operators, by the names that a formula calls them."""
+    return {_name_of(op): op for op in (*FUNCTIONS, *operators)}
+
+
+def _name_of(op: str) -> str:
+    return op.name if isinstance(op, Defined) else op
 
 
 def parse(text: str | Node, variable: str | Collection[str] = "s") -> Node:
-    """Read an expression, or raise ``InputError``. A tree is returned as it is.
+    """Read an expression in Python's syntax, without executing it.
 
-    One ``variable`` becomes ``s``. Those in a list keep their names.
+    Parameters
+    ----------
+    text : str or Node
+        Numbers, variables, ``+ - * / **`` and ``sin cos exp log tanh sqrt erfc``. A tree is
+        returned as it is.
+    variable : str or collection of str, default "s"
+        A single name, which becomes ``s`` in the tree; or a list of names, which are kept. An empty
+        list allows any.
+
+    Returns
+    -------
+    Node
+        The tree.
+
+    Raises
+    ------
+    InputError
+        If the text holds anything else, or is too long or too deeply nested.
+
+    Examples
+    --------
+    >>> from pcsr.expressions import parse
+    >>> print(parse("1 / (1 + x**2)", "x"))
+    1/(1 + s**2)
+    >>> parse("s*e", ["s", "e"]).size
+    3
     """
     if isinstance(text, Node):
         return text
@@ -148,31 +225,12 @@ def parse(text: str | Node, variable: str | Collection[str] = "s") -> Node:
 
 def read(text: str, names: Collection[str] = (), operators: Iterable[str] = ()) -> Node:
     """Read a formula in these variables, or else in any. It may use defined ``operators``."""
-    if not isinstance(text, str):
-        raise InputError(f"an expression must be text, not {type(text).__name__}")
-    if len(text) > MAX_LENGTH:
-        raise InputError(
-            f"the expression has {len(text):,} characters; the limit is {MAX_LENGTH:,}"
-        )
-    text = " ".join(text.split())
-    if stray := next((c for c in text if not c.isascii() or c == "#"), None):
-        raise InputError(f"cannot read the expression: unexpected character {stray!r}")
-    if max(accumulate((c == "(") - (c == ")") for c in text), default=0) > MAX_DEPTH:
-        raise InputError(_TOO_DEEP)
-    try:
-        with warnings.catch_warnings(action="ignore"):
-            body = ast.parse(text, mode="eval").body
-    except (RecursionError, MemoryError):
-        raise InputError(_TOO_DEEP) from None
-    except SyntaxError as error:
-        place = error.offset or len(text)
-        raise InputError(
-            f"cannot read the expression: {error.msg}, at character {place} "
-            f"({text[max(place - 15, 0) : place + 15]!r})"
-        ) from None
-    except ValueError as error:
-        raise InputError(f"cannot read the expression: {error}") from None
+    text = _on_one_line(text)
+    body = _python_syntax(text)
     functions = _functions(operators)
+
+    def is_variable(name: str) -> bool:
+        return name in names if names else name not in functions
 
     def convert(node: ast.expr, depth: int) -> Node:
         if depth > MAX_DEPTH:
@@ -185,7 +243,7 @@ def read(text: str, names: Collection[str] = (), operators: Iterable[str] = ()) 
         match node:
             case ast.Constant(value=number) if type(number) in (int, float):
                 return _constant(source)
-            case ast.Name(id=name) if name in names or not (names or name in functions):
+            case ast.Name(id=name) if is_variable(name):
                 return Node("var", name=name)
             case ast.UnaryOp(op=ast.UAdd(), operand=operand):
                 return convert(operand, depth + 1)
@@ -205,6 +263,44 @@ def read(text: str, names: Collection[str] = (), operators: Iterable[str] = ()) 
         )
 
     return convert(body, 1)
+
+
+def _on_one_line(text: str) -> str:
+    """The text with single spaces, if it is short and plain enough to give to Python's parser."""
+    if not isinstance(text, str):
+        raise InputError(f"an expression must be text, not {type(text).__name__}")
+    if len(text) > MAX_LENGTH:
+        raise InputError(
+            f"the expression has {len(text):,} characters; the limit is {MAX_LENGTH:,}"
+        )
+    text = " ".join(text.split())
+    for character in text:
+        if not character.isascii() or character == "#":
+            raise InputError(f"cannot read the expression: unexpected character {character!r}")
+    if max(bracket_depths(text), default=0) > MAX_DEPTH:
+        raise InputError(_TOO_DEEP)
+    return text
+
+
+def bracket_depths(text: str) -> Iterator[int]:
+    """How many brackets are open after each character."""
+    return accumulate(_BRACKETS.get(character, 0) for character in text)
+
+
+def _python_syntax(text: str) -> ast.expr:
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            return ast.parse(text, mode="eval").body
+    except (RecursionError, MemoryError):
+        raise InputError(_TOO_DEEP) from None
+    except SyntaxError as error:
+        place = error.offset or len(text)
+        excerpt = text[max(place - 15, 0) : place + 15]
+        raise InputError(
+            f"cannot read the expression: {error.msg}, at character {place} ({excerpt!r})"
+        ) from None
+    except ValueError as error:
+        raise InputError(f"cannot read the expression: {error}") from None
 
 
 def _constant(source: str) -> Node:
@@ -231,21 +327,21 @@ def unparse(node: Node) -> str:
     if node.op == "var":
         return node.name
     if node.op not in _PRECEDENCE:
-        return f"{getattr(node.op, 'name', node.op)}({', '.join(map(unparse, node.args))})"
+        return f"{_name_of(node.op)}({', '.join(map(unparse, node.args))})"
     if node.op == "neg":
         return f"-{operand(node.args[0], _PRECEDENCE['**'])}"
-    level = _PRECEDENCE[node.op]
     if node.op == "**":
         return f"{operand(node.args[0], _ATOM)}**{operand(node.args[1], _ATOM)}"
+    level = _PRECEDENCE[node.op]
     left = operand(node.args[0], level)
     right = operand(node.args[1], level + 1)
     if node.op == "+" and _leads_with_negative_number(node.args[1]):
         return f"{left} - {right[1:]}"
-    return f"{left} {node.op} {right}" if level == 1 else f"{left}{node.op}{right}"
+    return f"{left} {node.op} {right}" if node.op in ("+", "-") else f"{left}{node.op}{right}"
 
 
 def exact(value: float) -> str:
-    """The number as text that gives it back."""
+    """The shortest text that reads back as this very number."""
     return repr(float(value)).removesuffix(".0")
 
 

@@ -4,8 +4,9 @@ import math
 from collections import Counter
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from typing import NamedTuple
 
-from pcsr._algebra.evaluation import distinct
+from pcsr._algebra.evaluation import Step, distinct
 from pcsr._algebra.expression import Node
 from pcsr._algebra.operators import FUNCTIONS, SOFTPLUS
 from pcsr._errors import InputError
@@ -13,6 +14,17 @@ from pcsr._errors import InputError
 _LEVELS = {"+": 1, "-": 1, "*": 2, "/": 2}
 _ATOM = 3
 _MAX_CHARACTERS = 1_000_000
+_INTEGER_LIMIT = 2**31
+
+
+class _Code(NamedTuple):
+    """A subtree as text, and how tightly that binds."""
+
+    text: str
+    level: int = _ATOM
+
+    def bracketed(self, unless_at_least: int) -> str:
+        return self.text if self.level >= unless_at_least else f"({self.text})"
 
 
 @dataclass(frozen=True)
@@ -21,7 +33,7 @@ class Syntax:
 
     number: Callable[[float], str] = repr
     column: str = ""
-    """Where the table of functions has its names for them, if they are not C's."""
+    """The field of ``operators.Function`` that has its names for the functions, if not C's."""
     others: Callable[[str], str] = str
     """Its names for min, max, abs and if."""
     power: str = "pow({}, {})"
@@ -36,7 +48,7 @@ class Syntax:
         return self.others(name)
 
     def clipped(self, text: str, low: str, high: str) -> str:
-        """``text``, held between two others."""
+        """Code that holds the value of ``text`` between those of ``low`` and ``high``."""
         above = f"{self.function('max')}({text},{self.space}{low})"
         return f"{self.function('min')}({above},{self.space}{high})"
 
@@ -56,60 +68,68 @@ def statements(
     ``name(1)``, ..., unless it is under a hundredth of that. With no ``name``, nothing is.
     """
     known = known or {}
-    steps, (root, *places) = distinct(node, *known.values())
-    keys = dict(zip(places, known, strict=True))
+    steps, (root, *known_places) = distinct(node, *known.values())
+    keys = dict(zip(known_places, known, strict=True))
     uses = Counter(operand for _, operands, _ in steps for operand in operands)
+    # A softplus writes its operand twice.
     uses.update(operands[0] for op, operands, _ in steps if op == SOFTPLUS)
     assignments: list[tuple[str, str]] = []
-    pieces: list[tuple[str, int]] = []
+    codes: list[_Code] = []
 
     def assign(place: int) -> None:
-        if name is not None and steps[place][1] and len(pieces[place][0]) > length // 100:
-            assignments.append((name(len(assignments) + 1), pieces[place][0]))
-            pieces[place] = assignments[-1][0], _ATOM
+        _, operands, _ = steps[place]
+        text = codes[place].text
+        if name is not None and operands and len(text) > length // 100:
+            temporary = name(len(assignments) + 1)
+            assignments.append((temporary, text))
+            codes[place] = _Code(temporary)
 
-    for place, (op, operands, value) in enumerate(steps):
+    for place, (op, operands, leaf) in enumerate(steps):
         if place in keys:
-            pieces.append((keys[place], _ATOM))
+            codes.append(_Code(keys[place]))
         elif op == "var":
-            pieces.append((variables.get(value, value), _ATOM))
+            codes.append(_Code(variables.get(leaf, leaf)))
         elif op == "const":
-            text = syntax.number(float(value))
-            pieces.append((f"({text})" if math.copysign(1, value) < 0 else text, _ATOM))
+            text = syntax.number(float(leaf))
+            codes.append(_Code(f"({text})" if math.copysign(1, leaf) < 0 else text))
         else:
-            for operand in sorted(operands, key=lambda i: -len(pieces[i][0])):
-                if sum(len(pieces[i][0]) for i in operands) > length:
-                    assign(operand)
-            parts = [pieces[i] for i in operands]
-            kind, _, exponent = steps[operands[-1]]
-            whole = kind == "const" and exponent % 1 == 0 and abs(exponent) < 2**31
-            if op == "**" and whole and syntax.integer_powers:
-                parts[1] = str(int(exponent)), _ATOM
-            pieces.append(_combine(op, parts, syntax))
-            if len(pieces[-1][0]) > _MAX_CHARACTERS:
+            for longest in sorted(operands, key=lambda operand: -len(codes[operand].text)):
+                if sum(len(codes[operand].text) for operand in operands) > length:
+                    assign(longest)
+            parts = [codes[operand] for operand in operands]
+            if op == "**" and syntax.integer_powers:
+                parts[1] = _as_integer(steps[operands[1]]) or parts[1]
+            codes.append(_combine(op, parts, syntax))
+            if len(codes[-1].text) > _MAX_CHARACTERS:
                 raise InputError("the equation is too long to write as a single formula")
             if uses[place] > 1:
                 assign(place)
-    return assignments, pieces[root][0]
+    return assignments, codes[root].text
 
 
-def _operand(piece: tuple[str, int], at_least: int) -> str:
-    return piece[0] if piece[1] >= at_least else f"({piece[0]})"
+def _as_integer(step: Step) -> _Code | None:
+    """The step as an integer, if it is a whole constant that fits in one."""
+    op, _, value = step
+    if op == "const" and value % 1 == 0 and abs(value) < _INTEGER_LIMIT:
+        return _Code(str(int(value)))
+    return None
 
 
-def _combine(op: str, parts: list[tuple[str, int]], syntax: Syntax) -> tuple[str, int]:
+def _combine(op: str, parts: list[_Code], syntax: Syntax) -> _Code:
+    """The code of an operator, from that of its operands."""
+    first = parts[0]
     if op == "neg":  # Languages disagree on how tightly a sign binds, so it is always bracketed.
-        return f"(-{_operand(parts[0], _ATOM)})", _ATOM
+        return _Code(f"(-{first.bracketed(_ATOM)})")
     if op == "**":
-        return syntax.power.format(parts[0][0], parts[1][0]), _ATOM
-    if op == SOFTPLUS:  # In a form that cannot overflow.
+        return _Code(syntax.power.format(first.text, parts[1].text))
+    if op == SOFTPLUS:  # As max(x, 0) + log(1 + exp(-abs(x))), which cannot overflow.
         most, log, exp, size = map(syntax.function, ("max", "log", "exp", "abs"))
-        x = parts[0][0]
-        ramp = f"{most}({x},{syntax.space}{syntax.number(0.0)})"
-        return f"{ramp}+{log}({syntax.number(1.0)}+{exp}(-{size}({x})))", _LEVELS["+"]
+        ramp = f"{most}({first.text},{syntax.space}{syntax.number(0.0)})"
+        rounding_off = f"{log}({syntax.number(1.0)}+{exp}(-{size}({first.text})))"
+        return _Code(f"{ramp}+{rounding_off}", _LEVELS["+"])
     if op not in _LEVELS:
-        return f"{syntax.function(op)}({parts[0][0]})", _ATOM
+        return _Code(f"{syntax.function(op)}({first.text})")
     level = _LEVELS[op]
-    left = _operand(parts[0], level)
-    right = _operand(parts[1], level + 1)
-    return f"{left}{syntax.space}{op}{syntax.space}{right}", level
+    left = first.bracketed(level)
+    right = parts[1].bracketed(level + 1)
+    return _Code(f"{left}{syntax.space}{op}{syntax.space}{right}", level)

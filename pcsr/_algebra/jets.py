@@ -5,7 +5,7 @@ from functools import lru_cache
 import numpy as np
 from numpy.typing import ArrayLike
 
-from pcsr._algebra.calculus import along
+from pcsr._algebra.calculus import total_derivative
 from pcsr._algebra.evaluation import Evaluator
 from pcsr._algebra.expression import Defined, Node, parse, read
 from pcsr._algebra.rewriting import expanded, formula
@@ -22,7 +22,7 @@ def jet(expression: str | Node, s: ArrayLike, /, **held: Array) -> Jet:
     points = np.asarray(s, dtype=float)
     zero = np.zeros_like(points)
 
-    def of(node: Node) -> Jet:
+    def jet_of(node: Node) -> Jet:
         if node.op == "const":
             return zero + node.value, zero, zero
         if node.op == "var":
@@ -30,24 +30,28 @@ def jet(expression: str | Node, s: ArrayLike, /, **held: Array) -> Jet:
                 return held[node.name], zero, zero
             return points, zero + 1, zero
         if isinstance(node.op, Defined):
-            return of(expanded(node))
-        last = node.args[-1]
-        if node.op == "**" and last.op != "const":
-            return of(formula("exp(z*log(x))", x=node.args[0], z=last))
-        operands = [row for child in node.args for row in of(child)]
-        rule = _chain_rule(node.op, len(node.args), last if node.op == "**" else None)
+            return jet_of(expanded(node))
+        exponent = node.args[1] if node.op == "**" else None
+        if exponent is not None and exponent.op != "const":
+            return jet_of(formula("exp(z*log(x))", x=node.args[0], z=exponent))
+        operands = [row for child in node.args for row in jet_of(child)]
+        rule = _chain_rule(node.op, len(node.args), exponent)
         value, slope, curvature = rule(**dict(zip(_NAMES, operands, strict=False)))
-        # Without this, exp(-inf) = 0 would hide an overflow further down the tree.
+        # This is NaN where the result or the first operand is not finite, and otherwise 0.
+        # Without it, exp(-inf) = 0 would hide an overflow further down the tree.
         poison = (value - value) + (operands[0] - operands[0])
         return value + poison, slope + poison, curvature + poison
 
     with np.errstate(all="ignore"):
-        return of(parse(expression))
+        return jet_of(parse(expression))
 
 
 @lru_cache(maxsize=256)
-def _chain_rule(op: str, operands: int, exponent: Node | None) -> Evaluator:
+def _chain_rule(op: str, arity: int, exponent: Node | None) -> Evaluator:
+    """An operator's jet from those of its operands. A power's exponent is a constant."""
     x, dx, ddx, z, dz, ddz = map(read, _NAMES)
-    value = Node(op, (x, exponent or z)[:operands])
-    slope = along(value, x=dx, z=dz)
-    return Evaluator(value, slope, along(slope, x=dx, z=dz, dx=ddx, dz=ddz))
+    second = z if exponent is None else exponent
+    value = Node(op, (x,) if arity == 1 else (x, second))
+    slope = total_derivative(value, {"x": dx, "z": dz})
+    curvature = total_derivative(slope, {"x": dx, "z": dz, "dx": ddx, "dz": ddz})
+    return Evaluator(value, slope, curvature)

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable
 from functools import lru_cache
 from itertools import cycle
-from typing import Any
+from typing import Any, NamedTuple
 
 from pcsr._algebra.expression import Node, exact, parse
 from pcsr._algebra.operators import FUNCTIONS
@@ -12,9 +12,9 @@ from pcsr._algebra.operators import FUNCTIONS
 PHONE_WIDTH = 16.0
 """In em: what a page 360 px wide leaves for an equation."""
 
-_SUM, _PRODUCT, _POWER, _ATOM = range(4)
+_SUM, _PRODUCT, _POWER, _ATOM = range(4)  # How tightly a piece binds.
 _TOKEN = re.compile(r"[_^]\{[^{}]*\}|[_^].|\\[a-z]+|\\,|\S")
-# Widths in em in TeX's fonts, with the space around each symbol. Any other is about 0.5.
+# Widths in em in TeX's fonts, with the space around each symbol.
 _WIDTHS = {
     **dict.fromkeys(("+", "-", r"\times"), 1.23),
     **dict.fromkeys("()", 0.39),
@@ -27,6 +27,22 @@ _GREEK = re.compile("alpha|beta|gamma|delta|eta|theta|kappa|mu|nu|rho|sigma|tau|
 _ROW_WIDTH = 20.0  # In a report, whose rows can wrap.
 _NAME_WIDTH = 1.4
 _BRACKETS_WIDTH = 0.78
+_OTHER_WIDTH = 0.5
+_SCRIPT_SCALE = 0.71  # The size of a subscript or a superscript.
+_SCRIPT_SPACE = 0.09
+_LEAST_ROOM = 8.0  # For a right-hand side.
+_PART_LETTERS = "ABCEFGHJ"
+
+
+class _Piece(NamedTuple):
+    """Some LaTeX, and how tightly it binds."""
+
+    text: str
+    level: int
+
+    @property
+    def width(self) -> float:
+        return _width(self.text)
 
 
 def equation(expression: str | Node, **options: Any) -> str:
@@ -39,10 +55,10 @@ def equation(expression: str | Node, **options: Any) -> str:
 
 def lines(steps: Iterable[tuple[str, Node]], width: float = _ROW_WIDTH) -> list[str]:
     """Rows that fit a phone, for each name and its formula."""
-    found = []
-    for (name, tree), part in zip(steps, cycle("ABCEFGHJ")):
-        found += aligned(tree, left=symbol(name), variable="s", width=width, part=part)
-    return [row.replace("&", "") for row in found]
+    rows = []
+    for (name, tree), letter in zip(steps, cycle(_PART_LETTERS)):
+        rows += aligned(tree, left=symbol(name), variable="s", width=width, part=letter)
+    return [row.replace("&", "") for row in rows]
 
 
 def symbol(name: str) -> str:
@@ -73,7 +89,7 @@ def aligned(
     ... (``part`` is the letter). Constants are exact, or rounded to significant ``digits``.
     """
     writer = _Writer(variable, digits, part)
-    room = max(width - max(_width(left), _NAME_WIDTH) - _WIDTHS["="], 8.0)
+    room = max(width - max(_width(left), _NAME_WIDTH) - _WIDTHS["="], _LEAST_ROOM)
     rows = writer.rows(left, parse(expression), room)
     for index, node in enumerate(writer.parts, 1):  # Writing a part may append further parts.
         rows += writer.rows(f"{part}_{{{index}}}", node, room)
@@ -89,22 +105,26 @@ def number(value: float, digits: int | None = None) -> str:
 
 @lru_cache(maxsize=1024)
 def _width(text: str) -> float:
-    return sum(
-        0.71 * _width(token[1:]) + 0.09
-        if token[0] in "_^" and token[1:]
-        else _WIDTHS.get(token, 0.5)
-        for token in _TOKEN.findall(text)
-    )
+    """About how wide this LaTeX is when it is typeset, in em."""
+    return sum(map(_token_width, _TOKEN.findall(text)))
+
+
+def _token_width(token: str) -> float:
+    if token[0] in "_^" and len(token) > 1:
+        return _SCRIPT_SCALE * _width(token[1:]) + _SCRIPT_SPACE
+    return _WIDTHS.get(token, _OTHER_WIDTH)
 
 
 class _Writer:
+    """Writes the rows of one equation, and gathers in ``parts`` the subtrees that it names."""
+
     def __init__(self, variable: str, digits: int | None, letter: str) -> None:
         self.variable = variable
         self.digits = digits
         self.letter = letter
         self.parts: list[Node] = []
-        self._numbers: dict[str, int] = {}
-        self._whole: dict[int, tuple[str, int]] = {}
+        self._part_numbers: dict[str, int] = {}  # By the part's text.
+        self._written: dict[int, _Piece] = {}  # By the node's id.
 
     def rows(self, left: str, node: Node, room: float) -> list[str]:
         """The lines of ``left = node``, broken between the terms of a sum."""
@@ -112,7 +132,7 @@ class _Writer:
         while node.op in ("+", "-"):
             terms.append((node.op, node.args[1]))
             node = node.args[0]
-        lines = [self._open(node, room)[0]]
+        lines = [self._open(node, room).text]
         if node.op == "const" and _width(lines[0]) > room:
             lines = re.split(r" (?=\\times)", lines[0])
         for sign, term in reversed(terms):
@@ -124,28 +144,30 @@ class _Writer:
                 lines.append(text)
         return [f"{left} &= {lines[0]}", *(rf"&\quad {{}}{line}" for line in lines[1:])]
 
-    def _fit(self, node: Node, room: float) -> tuple[str, int]:
+    def _fit(self, node: Node, room: float) -> _Piece:
         """The node within ``room``: whole, with some of its insides named, or as a name."""
         whole = self._write(node)
-        if _width(whole[0]) <= max(room, _NAME_WIDTH):
+        if whole.width <= max(room, _NAME_WIDTH):
             return whole
-        if node.args and whole[1] > _SUM:
+        if node.args and whole.level > _SUM:
             # It is worth opening only if no more than its widest operand needs a name.
-            kept = sorted(_width(self._write(child)[0]) for child in node.args)[:-1]
+            kept = sorted(self._write(child).width for child in node.args)[:-1]
             if self._overhead(node) + sum(kept) + _NAME_WIDTH <= room:
                 return self._open(node, room)
         return self._name(node)
 
-    def _name(self, node: Node) -> tuple[str, int]:
-        index = self._numbers.setdefault(self._write(node)[0], len(self.parts) + 1)
-        if index > len(self.parts):
+    def _name(self, node: Node) -> _Piece:
+        """The node as a named part. Equal subtrees share a name."""
+        text = self._write(node).text
+        if text not in self._part_numbers:
             self.parts.append(node)
-        return f"{self.letter}_{{{index}}}", _ATOM
+            self._part_numbers[text] = len(self.parts)
+        return _Piece(f"{self.letter}_{{{self._part_numbers[text]}}}", _ATOM)
 
-    def _open(self, node: Node, room: float) -> tuple[str, int]:
+    def _open(self, node: Node, room: float) -> _Piece:
         """As ``_fit``, but the node's own operator is written out."""
         whole = self._write(node)
-        if not node.args or _width(whole[0]) <= room:
+        if not node.args or whole.width <= room:
             return whole
         room -= self._overhead(node)
         if len(node.args) == 1:
@@ -153,59 +175,61 @@ class _Writer:
             # exp(u1) reads better than exp(u1 u2).
             piece = self._fit(inner, room) if inner.op in FUNCTIONS else self._name(inner)
             return _join(node.op, [piece])
-        a, b = node.args
-        spare = _width(self._write(b)[0])
-        if spare > _width(self._write(a)[0]) or spare > room - _NAME_WIDTH:
-            spare = _NAME_WIDTH
-        first = self._fit(a, room - spare)
-        return _join(node.op, [first, self._fit(b, room - _width(first[0]))])
+        left, right = node.args
+        for_right = self._write(right).width
+        if for_right > self._write(left).width or for_right > room - _NAME_WIDTH:
+            for_right = _NAME_WIDTH
+        first = self._fit(left, room - for_right)
+        return _join(node.op, [first, self._fit(right, room - first.width)])
 
     def _overhead(self, node: Node) -> float:
         """The width of the node's operator and brackets."""
-        children = sum(_width(self._write(child)[0]) for child in node.args)
-        return max(_width(self._write(node)[0]) - children, _WIDTHS[r"\cdot"])
+        children = sum(self._write(child).width for child in node.args)
+        return max(self._write(node).width - children, _WIDTHS[r"\cdot"])
 
-    def _write(self, node: Node) -> tuple[str, int]:
-        """The whole node on one line, and how tightly it binds."""
+    def _write(self, node: Node) -> _Piece:
+        """The whole node on one line."""
         if node.op == "var":
             text = self.variable if node.name == "s" else symbol(node.name)
-            return text, _POWER if "^" in text else _ATOM
+            return _Piece(text, _POWER if "^" in text else _ATOM)
         if node.op == "const":
             text = number(node.value, self.digits)
-            return text, _PRODUCT if text.startswith("-") or "^" in text else _ATOM
-        if id(node) not in self._whole:
-            self._whole[id(node)] = _join(node.op, [self._write(child) for child in node.args])
-        return self._whole[id(node)]
+            return _Piece(text, _PRODUCT if text.startswith("-") or "^" in text else _ATOM)
+        if id(node) not in self._written:
+            self._written[id(node)] = _join(node.op, [self._write(child) for child in node.args])
+        return self._written[id(node)]
 
 
-def _bracketed(piece: tuple[str, int], at_least: int) -> str:
-    """A piece that follows an operator."""
-    text, level = piece
-    return text if level >= at_least and not text.startswith("-") else f"({text})"
+def _bracketed(piece: _Piece, unless_at_least: int) -> str:
+    """The text of an operand, in brackets if it binds too loosely or starts with a minus."""
+    if piece.level >= unless_at_least and not piece.text.startswith("-"):
+        return piece.text
+    return f"({piece.text})"
 
 
-def _signed(sign: str, piece: tuple[str, int]) -> str:
+def _signed(sign: str, term: _Piece) -> str:
+    """A later term of a sum, with its sign. "+ -2" becomes "- 2"."""
     if sign == "-":
-        return f"- {_bracketed(piece, _PRODUCT)}"
-    return f"- {piece[0][1:]}" if piece[0].startswith("-") else f"+ {piece[0]}"
+        return f"- {_bracketed(term, _PRODUCT)}"
+    return f"- {term.text[1:]}" if term.text.startswith("-") else f"+ {term.text}"
 
 
-def _join(op: str, pieces: list[tuple[str, int]]) -> tuple[str, int]:
-    first, level = pieces[0]
-    last = pieces[-1]
+def _join(op: str, operands: list[_Piece]) -> _Piece:
+    """The LaTeX of an operator, from that of its operands."""
+    first = operands[0]
+    last = operands[-1]
     if op in FUNCTIONS:
-        return FUNCTIONS[op].latex.replace("#", first), _POWER
+        return _Piece(FUNCTIONS[op].latex.replace("#", first.text), _POWER)
     if op == "neg":
-        return f"-{_bracketed(last, _PRODUCT)}", _PRODUCT
+        return _Piece(f"-{_bracketed(last, _PRODUCT)}", _PRODUCT)
     if op == "**":
-        return f"{_bracketed(pieces[0], _ATOM)}^{{{last[0]}}}", _POWER
+        return _Piece(f"{_bracketed(first, _ATOM)}^{{{last.text}}}", _POWER)
     if op in ("+", "-"):
-        return f"{first} {_signed(op, last)}", _SUM
-    if level == _SUM:
-        first = f"({first})"
+        return _Piece(f"{first.text} {_signed(op, last)}", _SUM)
+    left = f"({first.text})" if first.level == _SUM else first.text
     if op == "/":
-        return f"{first} / {_bracketed(last, _POWER)}", _PRODUCT
-    second = _bracketed(last, _PRODUCT)
+        return _Piece(f"{left} / {_bracketed(last, _POWER)}", _PRODUCT)
+    right = _bracketed(last, _PRODUCT)
     # Side by side, 2 * 3 would read as 23, and a / b * c as a / (b c).
-    dot = second[0].isdigit() or "/" in first
-    return (rf"{first} \cdot {second}" if dot else rf"{first}\,{second}"), _PRODUCT
+    times = r" \cdot " if right[0].isdigit() or "/" in left else r"\,"
+    return _Piece(f"{left}{times}{right}", _PRODUCT)

@@ -16,8 +16,11 @@ class Function(NamedTuple):
     enclosure: Callable[[Any], Any] | str
     """Its Taylor series from that of x, in Arb's ball arithmetic; or a formula that equals it."""
     latex: str
+    """How it is typeset, with # in the place of x."""
     python: str
+    """Its name in exported Python."""
     excel: str
+    """Its name in a spreadsheet."""
     wave: bool = False
     """A sine wave. A proof in several variables takes any other function to be monotone."""
 
@@ -31,8 +34,10 @@ def _tanh_series(x: Any) -> Any:
 
 
 FUNCTIONS = {
-    "sin": Function(np.sin, "dx*cos(x)", lambda x: x.sin(), r"\sin(#)", "np.sin", "SIN", True),
-    "cos": Function(np.cos, "-dx*sin(x)", lambda x: x.cos(), r"\cos(#)", "np.cos", "COS", True),
+    "sin": Function(np.sin, "dx*cos(x)", lambda x: x.sin(), r"\sin(#)", "np.sin", "SIN", wave=True),
+    "cos": Function(
+        np.cos, "-dx*sin(x)", lambda x: x.cos(), r"\cos(#)", "np.cos", "COS", wave=True
+    ),
     "exp": Function(np.exp, "dx*y", lambda x: x.exp(), r"\exp(#)", "np.exp", "EXP"),
     "log": Function(np.log, "dx/x", lambda x: x.log(), r"\ln(#)", "np.log", "LN"),
     "tanh": Function(np.tanh, "dx*(1 - y*y)", _tanh_series, r"\tanh(#)", "np.tanh", "TANH"),
@@ -53,3 +58,4 @@ SOFTPLUS = "log(1 + exp)"
 ROWS = FUNCTIONS | {
     SOFTPLUS: Function(lambda x: np.logaddexp(0, x), "dx*exp(x - y)", "log(1 + exp(x))", "", "", "")
 }
+"""Every function that a tree may hold: those that a text can name, and the softplus."""

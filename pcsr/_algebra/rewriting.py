@@ -19,7 +19,7 @@ def formula(text: str, /, **values: Node | float) -> Node:
 
 
 def substitute(tree: Node, /, **values: Node | float) -> Node:
-    """The tree with these in the place of its variables, less the terms that become idle."""
+    """The tree with these in the place of its variables. Terms like 0*x and + 0 are dropped."""
 
     def visit(node: Node, *args: Node) -> Node:
         if node.op == "var":
@@ -31,17 +31,20 @@ def substitute(tree: Node, /, **values: Node | float) -> Node:
 
 
 def _joined(op: str, args: tuple[Node, ...]) -> Node:
+    """The operator on these operands, simplified if one of them is 0 or 1."""
     first = args[0]
     last = args[-1]
     if op == "neg" and first.op == "const":
-        return constant(0.0 - first.value)
+        return constant(0.0 - first.value)  # Unlike a plain minus, this never gives -0.
     if (op in ("*", "/") and first == ZERO) or (op == "*" and last == ZERO):
         return ZERO
     if (op in ("+", "-") and last == ZERO) or (op in ("*", "/") and last == ONE):
         return first
     if (op == "+" and first == ZERO) or (op == "*" and first == ONE):
         return last
-    return _joined("neg", (last,)) if op == "-" and first == ZERO else Node(op, args)
+    if op == "-" and first == ZERO:
+        return _joined("neg", (last,))
+    return Node(op, args)
 
 
 def expanded(tree: Node, most_nodes: int = MAX_LENGTH) -> Node:
@@ -70,27 +73,35 @@ def in_logarithms(tree: Node) -> Node:
     """
 
     def visit(node: Node, *args: Node) -> Node:
-        node = Node(node.op, args) if args else node
-        if {arg.op for arg in args} == {"const"}:
+        if not args:
+            return node
+        node = Node(node.op, args)
+        if all(arg.op == "const" for arg in args):
             return constant(Evaluator(node)()[0])
-        if node.op in ("**", "log") and (inner := _logarithm(args[0])):
-            return formula("exp(p*z)", p=args[1], z=tidy(inner)) if args[1:] else tidy(inner)
-        return node
+        logarithm = _logarithm(args[0]) if node.op in ("**", "log") else None
+        if logarithm is None:
+            return node
+        if node.op == "log":
+            return tidy(logarithm)
+        return formula("exp(p*z)", p=args[1], z=tidy(logarithm))
 
     return fold(tree, visit)
 
 
 def _logarithm(node: Node) -> Node | None:
-    """That of a product of exponentials, positive numbers and roots; None for anything else."""
+    """The logarithm of a product of exponentials, positive numbers and roots; otherwise None."""
     match node:
         case Node("exp", (inner,)):
             return inner
         case Node("const", value=value) if value > 0:
             return constant(math.log(value))
-        case Node("**", (base, Node("const") as power)) if power.value % 1:
+        case Node("**", (base, Node("const") as power)) if power.value % 1 != 0:
             return formula("p*log(x)", p=power, x=base)
-        case Node("*" | "/", (left, right)) if (a := _logarithm(left)) and (b := _logarithm(right)):
-            return formula("a + b" if node.op == "*" else "a + -1*b", a=a, b=b)
+        case Node("*" | "/", (left, right)):
+            log_left = _logarithm(left)
+            log_right = None if log_left is None else _logarithm(right)
+            if log_left is not None and log_right is not None:
+                return formula("a + b" if node.op == "*" else "a + -1*b", a=log_left, b=log_right)
     return None
 
 
@@ -106,7 +117,8 @@ def tidy(node: Node) -> Node:
     parts = [part for arg in node.args for part in _operands(tidy(arg), node.op)]
     numbers = [part.value for part in parts if part.op == "const"]
     others = [part for part in parts if part.op != "const"]
-    number, neutral = (math.fsum(numbers), 0) if node.op == "+" else (math.prod(numbers), 1)
+    number = math.fsum(numbers) if node.op == "+" else math.prod(numbers)
+    neutral = 0 if node.op == "+" else 1
     if not math.isfinite(number):
         return node
     gathered = [constant(number)] if number != neutral or not others else []
@@ -118,6 +130,7 @@ def tidy(node: Node) -> Node:
 
 
 def _operands(node: Node, op: str) -> Iterator[Node]:
+    """The terms of a nested sum, or the factors of a nested product, from left to right."""
     if node.op == op:
         for arg in node.args:
             yield from _operands(arg, op)

@@ -20,6 +20,7 @@ if TYPE_CHECKING:
     from matplotlib.axis import Axis
     from matplotlib.figure import Figure
 
+# The styles of measured points, a standard model, the fitted curve and a secondary line.
 DATA: dict[str, Any] = {
     "linestyle": "none",
     "marker": "o",
@@ -32,9 +33,12 @@ STANDARD: dict[str, Any] = {"color": "#1f5fd0", "linestyle": (0, (1, 1.4)), "lin
 CURVE: dict[str, Any] = {"color": "#5b2a86", "linestyle": "-", "linewidth": 2.6, "zorder": 1.9}
 DASHED: dict[str, Any] = {"linestyle": (0, (3, 2)), "linewidth": 1.3}
 WETTING = "#0b7a75"
+"""The colour of a wetting branch."""
 SIZE = (5.8, 4.3)
+"""A figure's width and height, in inches."""
+_LONGEST_TITLE = 50
 _CROWD = 150  # More points than this are drawn small, and behind the curve.
-_RC: dict[Any, Any] = {
+_SETTINGS: dict[Any, Any] = {
     "figure.constrained_layout.use": True,
     "font.size": 11,
     "axes.spines.top": False,
@@ -44,7 +48,7 @@ _RC: dict[Any, Any] = {
     "legend.fontsize": "small",
     "legend.handlelength": 2.8,
 }
-_RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
+_SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 _DPI = 180
 _DRAWING = threading.Lock()  # Matplotlib's settings and text layout are shared between threads.
 
@@ -56,7 +60,7 @@ def image(size: tuple[float, float], paint: Callable[[Figure], object]) -> bytes
     from matplotlib.figure import Figure
 
     stream = io.BytesIO()
-    with _DRAWING, rc_context(_RC | {"text.usetex": False}):
+    with _DRAWING, rc_context(_SETTINGS | {"text.usetex": False}):
         canvas = FigureCanvasAgg(Figure(size, _DPI, facecolor="white"))
         paint(canvas.figure)
         canvas.print_png(stream, metadata={"Software": None})  # savefig would draw it twice.
@@ -64,29 +68,31 @@ def image(size: tuple[float, float], paint: Callable[[Figure], object]) -> bytes
 
 
 def on_screen(size: tuple[float, float], paint: Callable[[Figure], object]) -> Figure:
-    """The same on a new pyplot figure."""
+    """A new pyplot figure with what ``paint`` draws."""
     from matplotlib import pyplot
 
-    with pyplot.rc_context(_RC):
-        paint(figure := pyplot.figure(figsize=size))
+    with pyplot.rc_context(_SETTINGS):
+        figure = pyplot.figure(figsize=size)
+        paint(figure)
     return figure
 
 
 def points(ax: Axes, suction: Array, water: Array, left: float) -> None:
-    """Measurements. Those at zero suction are put at ``left``."""
+    """Draw measured points. A logarithmic axis has no zero, so those at zero go at ``left``."""
     style = DATA
     if len(suction) > _CROWD:
         style = style | {"markersize": 2.5, "markeredgewidth": 0.4, "alpha": 0.5, "zorder": 1.5}
     ax.plot(suction[suction > 0], water[suction > 0], label="Measured", **style)
-    if (wet := water[suction == 0]).size:
+    at_zero = water[suction == 0]
+    if at_zero.size:
         style = style | {"marker": "<", "clip_on": False}
-        ax.plot([left] * wet.size, wet, label="Measured at zero suction", **style)
+        ax.plot([left] * at_zero.size, at_zero, label="Measured at zero suction", **style)
 
 
 def wetting_points(ax: Axes, suction: Array, water: Array, left: float) -> None:
-    """The same for a wetting branch."""
+    """Draw the measured points of a wetting branch, with those at zero suction at ``left``."""
     style: Any = DATA | {"marker": "^", "color": WETTING, "clip_on": False}
-    ax.plot(np.where(suction, suction, left), water, label="Measured, wetting", **style)
+    ax.plot(np.where(suction == 0, left, suction), water, label="Measured, wetting", **style)
 
 
 def decades(axis: Axis) -> None:
@@ -94,7 +100,7 @@ def decades(axis: Axis) -> None:
     from matplotlib.ticker import NullLocator
 
     axis.set_minor_locator(NullLocator())
-    axis.set_major_formatter(lambda x, _: "10" + f"{np.log10(x):.0f}".translate(_RAISED))
+    axis.set_major_formatter(lambda x, _: "10" + f"{np.log10(x):.0f}".translate(_SUPERSCRIPTS))
 
 
 def label(ax: Axes, unit: str | None, measure: str, legend: Any = "best") -> None:
@@ -113,4 +119,4 @@ def title(name: str) -> str:
     font = font_manager.get_font(font_manager.findfont(font_manager.FontProperties()))
     if not all(font.get_char_index(ord(character)) for character in name):
         return ""
-    return name if len(name) <= 50 else f"{name[:47]}..."
+    return name if len(name) <= _LONGEST_TITLE else f"{name[: _LONGEST_TITLE - 3]}..."

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Sequence
 
 from pcsr._display.text import printable
 
-_SHOWN = ("Equation", "Parameters", "Notes")
+_OPEN_SECTIONS = ("Equation", "Parameters", "Notes")
 _HEAD = """<!DOCTYPE html>
 <html lang="en">
 <head>
@@ -55,7 +55,7 @@ div.pcsr > details > summary { font-weight: bold }
 
 
 def whole(name: str, lead: list[str], sections: dict[str, list[str]]) -> str:
-    """A page. A section with nothing in it is left out."""
+    """A whole page: a title, a lead, and each section that has anything in it."""
     lines = [
         _HEAD,
         _STYLE,
@@ -71,11 +71,11 @@ def whole(name: str, lead: list[str], sections: dict[str, list[str]]) -> str:
 
 
 def cell(name: str, lead: list[str], sections: dict[str, list[str]]) -> str:
-    """The same as a notebook's output, in which MathJax leaves the text alone."""
+    """A page as a notebook's output. Its sections fold, and MathJax leaves its text alone."""
     lines = ['<div class="pcsr tex2jax_ignore mathjax_ignore">', _STYLE, tag("strong", name), *lead]
     for heading, parts in sections.items():
         if parts:
-            lines.append(folded(heading, *parts, shown=heading in _SHOWN))
+            lines.append(folded(heading, *parts, shown=heading in _OPEN_SECTIONS))
     return "\n".join([*lines, "</div>"])
 
 
@@ -93,17 +93,17 @@ def typeset(rows: Sequence[str]) -> str:
 
 
 def code(lines: Iterable[str]) -> str:
-    """Lines to copy."""
+    """A block of code, for the reader to copy."""
     return '<pre class="code">{}</pre>'.format("\n".join(map(escaped, lines)))
 
 
 def paragraphs(texts: Iterable[str]) -> list[str]:
-    """An element for each."""
+    """A paragraph for each text."""
     return [tag("p", text) for text in texts]
 
 
 def bullets(items: Sequence[str]) -> list[str]:
-    """A list, or nothing."""
+    """The lines of a bulleted list, or none if there are no items."""
     return ["<ul>", *(tag("li", item) for item in items), "</ul>"] if items else []
 
 
@@ -113,22 +113,23 @@ def escaped(text: object) -> str:
 
 
 def tag(name: str, text: object, kind: str = "") -> str:
-    """An element of this class that holds text."""
+    """An element that holds text. ``kind`` is its CSS class."""
     attribute = f' class="{kind}"' if kind else ""
     return f"<{name}{attribute}>{escaped(text)}</{name}>"
 
 
 def table(rows: Iterable[Sequence[object]], kind: str = "labelled") -> str:
-    """The first row holds the headings."""
-    lines = (
-        f"<tr>{''.join(tag('td' if index else 'th', cell) for cell in row)}</tr>"
-        for index, row in enumerate(rows)
-    )
-    return "\n".join([f'<table class="{kind}">', *lines, "</table>"])
+    """A table whose first row holds the headings. ``kind`` is its CSS class."""
+    lines = [f'<table class="{kind}">']
+    for index, row in enumerate(rows):
+        element = "th" if index == 0 else "td"
+        cells = "".join(tag(element, text) for text in row)
+        lines.append(f"<tr>{cells}</tr>")
+    return "\n".join([*lines, "</table>"])
 
 
 def folded(title: str, *parts: str, shown: bool = False) -> str:
-    """Markup that opens at a click."""
+    """Markup under a title that opens it at a click. If ``shown``, it starts open."""
     return "\n".join(
         ["<details open>" if shown else "<details>", tag("summary", title), *parts, "</details>"]
     )
@@ -152,7 +153,8 @@ def _formula(row: str) -> str:
     pieces = [Element("math")]
     for item in convert_to_element(row)[0]:
         if item.tag == "mo" and html.unescape(item.text or "") in set("=+−·×"):
-            item.set("form", "infix" if len(pieces[-1]) else "prefix")
+            has_left_operand = len(pieces[-1]) > 0
+            item.set("form", "infix" if has_left_operand else "prefix")
             pieces.append(Element("math"))
         pieces[-1].append(item)
     formulas = (

@@ -5,13 +5,19 @@ import unicodedata
 from collections.abc import Iterable
 
 _WIDTH = 80
+_INDENT = "  "
+_UNPRINTABLE = ("Cc", "Cs")  # Unicode's control characters and surrogates.
 
 
 def printable(text: str) -> str:
     """Someone's text on one line, without what would steer a terminal or could not be encoded."""
-    return "".join(
-        " " if c.isspace() else "?" if unicodedata.category(c) in ("Cc", "Cs") else c for c in text
-    )
+    return "".join(map(_printable_character, text))
+
+
+def _printable_character(character: str) -> str:
+    if character.isspace():
+        return " "
+    return "?" if unicodedata.category(character) in _UNPRINTABLE else character
 
 
 def significant(values: Iterable[float], digits: int) -> tuple[float, ...]:
@@ -20,30 +26,37 @@ def significant(values: Iterable[float], digits: int) -> tuple[float, ...]:
 
 
 def counted(count: int, noun: str) -> str:
-    """A count and its noun."""
+    """A count and its noun, such as "1 mode" or "1,200 points"."""
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
 def wrapped(*paragraphs: str, bullet: str = "") -> list[str]:
-    """Paragraphs as lines of text."""
+    """Paragraphs as lines that fit in a section of ``laid_out``, each after any ``bullet``."""
     wrapper = textwrap.TextWrapper(
-        _WIDTH - 2, bullet, " " * len(bullet), break_on_hyphens=False, break_long_words=False
+        width=_WIDTH - len(_INDENT),
+        initial_indent=bullet,
+        subsequent_indent=" " * len(bullet),
+        break_on_hyphens=False,
+        break_long_words=False,
     )
     return [line for text in paragraphs for line in wrapper.wrap(printable(text))]
 
 
 def columns(rows: list[tuple[str, ...]], alignments: str) -> list[str]:
-    """A table as lines of text."""
+    """A table as lines of text. ``alignments`` has "<" or ">" for each column."""
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    return [
-        "  ".join(f"{c:{a}{w}}" for c, a, w in zip(row, alignments, widths, strict=True)).rstrip()
-        for row in rows
-    ]
+    lines = []
+    for row in rows:
+        cells = zip(row, alignments, widths, strict=True)
+        padded = [f"{text:{alignment}{width}}" for text, alignment, width in cells]
+        lines.append("  ".join(padded).rstrip())
+    return lines
 
 
 def laid_out(lead: str, sections: dict[str, list[str]]) -> str:
-    """A paragraph, and then each section that has any lines."""
-    blocks = [
-        "\n  ".join([title, *map(printable, lines)]) for title, lines in sections.items() if lines
-    ]
-    return "\n\n".join([textwrap.fill(printable(lead), _WIDTH), *blocks])
+    """A report: a paragraph, and then each section that has any lines, indented under its title."""
+    blocks = [textwrap.fill(printable(lead), _WIDTH)]
+    for title, lines in sections.items():
+        if lines:
+            blocks.append("\n".join([title, *(_INDENT + printable(line) for line in lines)]))
+    return "\n\n".join(blocks)

@@ -1,4 +1,4 @@
-"""How much of the machine there is to use."""
+"""How many cores this process may use."""
 
 import math
 import os
@@ -28,7 +28,10 @@ def _quotas() -> Iterator[float]:
 
 
 def _group_folders() -> Iterator[Path]:
-    """Inside a container, the group's own files are at the top, whatever its path says."""
+    """The folder of each control group that limits this process's CPU time, and all above it.
+
+    Inside a container, the group's own files are at the top, whatever its path says.
+    """
     with suppress(OSError, ValueError):
         for line in _OWN_GROUPS.read_text().splitlines():
             _, controllers, path = line.split(":", 2)

@@ -13,14 +13,23 @@ Residuals = Callable[[Array], tuple[Array, Array]]
 """Takes (starts, parameters) to residuals (starts, points) and their Jacobian
 (starts, parameters, points)."""
 
+_FIRST_DAMPING = 1e-2
+_DAMPING_RANGE = (1e-12, 1e6)
+_AFTER_GAIN = 0.25  # The factor on the damping after a step that lowers the cost.
+_AFTER_LOSS = 6.0
+_HOPELESS_DAMPING = 1e3  # A start stops if even so short a step gains nothing.
+_SHARED_SCALE = 1e-3  # Each parameter's scale has this much of the mean, so an idle one is damped.
+_LEAST_SCALE = 1e-30
+
 
 def with_slopes(
     function: Callable[[Array], Array], vectors: Array, step: float
 ) -> tuple[Array, Array]:
-    """The function of each vector, and its derivatives by differences, from one call."""
+    """The function of each vector, and its derivatives by forward differences, from one call."""
     size = vectors.shape[-1]
-    found = function(vectors[..., None, :] + step * np.eye(size + 1, size, -1))
-    return found[..., 0, :], (found[..., 1:, :] - found[..., :1, :]) / step
+    offsets = step * np.eye(size + 1, size, -1)  # No step, and then one in each parameter.
+    values = function(vectors[..., None, :] + offsets)
+    return values[..., 0, :], (values[..., 1:, :] - values[..., :1, :]) / step
 
 
 def minimise(
@@ -37,32 +46,37 @@ def minimise(
     """
     x = np.clip(starts, lower, upper)
     cost, gradient, hessian = _normal_equations(residuals, x)
-    damping = np.full(len(x), 1e-2)
+    damping = np.full(len(x), _FIRST_DAMPING)
     identity = np.eye(x.shape[1])
     running = np.ones(len(x), dtype=bool)
     for _ in range(iterations):
+        # A parameter is held if it is at a bound, and downhill is beyond that.
         held = np.where(gradient > 0, x <= lower, x >= upper)
         free = (~held).astype(float)
         system = hessian * free[:, :, None] * free[:, None, :]
         diagonal = np.einsum("bii->bi", hessian)
-        scale = diagonal + 1e-3 * diagonal.mean(axis=1, keepdims=True) + 1e-30
+        scale = diagonal + _SHARED_SCALE * diagonal.mean(axis=1, keepdims=True) + _LEAST_SCALE
         system += (damping[:, None] * scale + held)[:, :, None] * identity
         step = np.linalg.solve(system, (gradient * free)[:, :, None])[:, :, 0]
+
         trial = np.clip(x - step, lower, upper)
         new_cost, new_gradient, new_hessian = _normal_equations(residuals, trial)
         better = running & (new_cost < cost)
-        running &= np.where(better, cost - new_cost > tolerance * cost, damping < 1e3)
+        running &= np.where(better, cost - new_cost > tolerance * cost, damping < _HOPELESS_DAMPING)
         np.copyto(x, trial, where=better[:, None])
         np.copyto(cost, new_cost, where=better)
         np.copyto(gradient, new_gradient, where=better[:, None])
         np.copyto(hessian, new_hessian, where=better[:, None, None])
-        damping = np.clip(damping * np.where(better, 0.25, 6.0), 1e-12, 1e6)
+        damping = np.clip(damping * np.where(better, _AFTER_GAIN, _AFTER_LOSS), *_DAMPING_RANGE)
         if not running.any():
             break
     return x, cost
 
 
 def _normal_equations(residuals: Residuals, x: Array) -> tuple[Array, Array, Array]:
-    r, jacobian = residuals(x)
-    gradient = (jacobian @ r[:, :, None])[:, :, 0]
-    return np.einsum("bn,bn->b", r, r), gradient, jacobian @ jacobian.transpose(0, 2, 1)
+    """Each start's sum of squares, and half its gradient and Gauss-Newton Hessian."""
+    errors, jacobian = residuals(x)
+    cost = np.einsum("bn,bn->b", errors, errors)
+    gradient = (jacobian @ errors[:, :, None])[:, :, 0]
+    hessian = jacobian @ jacobian.transpose(0, 2, 1)
+    return cost, gradient, hessian

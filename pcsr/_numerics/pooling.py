@@ -6,6 +6,8 @@ import numpy as np
 
 from pcsr._types import Array
 
+_FIRST_BINS_PER_POINT = 16  # Most bins may be empty, so many more are tried than points are wanted.
+
 
 class Weighted(NamedTuple):
     """Points, and how many measurements each stands for."""
@@ -15,18 +17,24 @@ class Weighted(NamedTuple):
     counts: Array
 
     def pooled(self, keys: np.ndarray | None = None) -> "Weighted":
-        """The mean point for each key, in order, or for each x, which moves no least squares."""
-        places, group = np.unique(self.x if keys is None else keys, return_inverse=True)
-        totals = np.bincount(group, self.counts).astype(float)
-        x, y = (np.bincount(group, self.counts * values) / totals for values in (self.x, self.y))
-        return Weighted(places if keys is None else x, y, totals)
+        """One mean point for each of the ``keys``, in their order.
+
+        Without keys, the points at each x are pooled, which changes no least-squares fit.
+        """
+        distinct, group = np.unique(self.x if keys is None else keys, return_inverse=True)
+        counts = np.bincount(group, self.counts).astype(float)
+
+        def means(values: Array) -> Array:
+            return np.bincount(group, self.counts * values) / counts
+
+        return Weighted(distinct if keys is None else means(self.x), means(self.y), counts)
 
     def at_most(self, limit: int) -> "Weighted":
-        """Pooled by x or, if that leaves too many, in the narrowest even bins that do not."""
-        few = self.pooled()
-        bins = 16 * limit
-        while len(few.x) > limit:
+        """At most ``limit`` points: pooled by x, or else in the narrowest even bins that do."""
+        pooled = self.pooled()
+        bins = _FIRST_BINS_PER_POINT * limit
+        while len(pooled.x) > limit:
             share = (self.x - self.x.min()) / np.ptp(self.x)
-            few = self.pooled(np.minimum(share * bins, bins - 1).astype(int))
+            pooled = self.pooled(np.minimum(share * bins, bins - 1).astype(int))
             bins = max(bins * 4 // 5, limit)
-        return few
+        return pooled

@@ -14,19 +14,19 @@ _INNER_SLICES = 4  # for each variable
 _STRIDES = np.sqrt([2, 3, 5, 7, 11])  # Irrational, so that they leave a sine no period to hide in.
 
 
-def checked_range(name: str, given: Any) -> Interval:
-    """A user's interval, which has some width."""
+def checked_range(name: str, ends: Any) -> Interval:
+    """A user's interval as two floats, if its width is positive and finite."""
     try:
-        low, high = map(float, given)
+        low, high = map(float, ends)
     except (TypeError, ValueError):
         low = high = math.nan
     if not 0 < high - low < math.inf:
-        raise InputError(f"{name} must be a finite interval (low, high), not {given}")
+        raise InputError(f"{name} must be a finite interval (low, high), not {ends}")
     return low, high
 
 
 def checked_box(box: object) -> Ranges:
-    """A user's ranges, by name."""
+    """A user's box as an interval for each name. None is the box of no variables."""
     if not isinstance(box, Mapping | None):
         raise InputError(f"a box gives each name two numbers, low to high, not {box!r:.60}")
     return {name: checked_range(f"the range of {name}", ends) for name, ends in (box or {}).items()}
@@ -41,7 +41,8 @@ def slices(box: Ranges) -> Array:
         return np.empty((1, 0))
     count = len(box)
     corners = list(product((0, 1), repeat=count))
-    inner = (0.5 + np.outer(range(_INNER_SLICES * count + 1), _STRIDES[:count])) % 1
-    shares = dict.fromkeys(map(tuple, [corners[0], corners[-1], inner[0], *corners, *inner]))
+    centre, *inner = (0.5 + np.outer(range(_INNER_SLICES * count + 1), _STRIDES[:count])) % 1
+    in_order = [corners[0], corners[-1], centre, *corners, *inner]
+    shares = np.array(list(dict.fromkeys(map(tuple, in_order))))  # Each only once.
     low, high = np.transpose(list(box.values()))
-    return low + list(shares) * (high - low)
+    return low + shares * (high - low)

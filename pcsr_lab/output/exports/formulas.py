@@ -4,7 +4,8 @@ from html import escape
 from math import inf
 from string import Template
 
-from pcsr._algebra import Syntax, aligned, derivative, equation, formula, number, substitute
+from pcsr._algebra import Syntax, derivative, formula, substitute
+from pcsr._algebra.latex import aligned, equation, number
 from pcsr._errors import InputError
 from pcsr_lab.output.exports.functions import Functions
 from pcsr_lab.output.exports.subject import Output, Subject
