@@ -9,10 +9,12 @@ from numba import njit
 
 from benchmarks.common import Record, problem, seconds, warm_up
 from pcsr._algebra.expression import Node, parse
+from pcsr._compiled.records import allocate
+from pcsr._compiled.trees import ADD, CAPACITY, CONST, MUL, TREE, VAR, Tree, Trees
 from pcsr._files import DATA
 from pcsr._search import builtin
 from pcsr._search.builtin import derivatives, encoding, layout
-from pcsr._search.builtin.layout import ADD, CONST, COS, EXP, MUL, SIN, VAR, Task, Tree
+from pcsr._search.builtin.layout import COS, EXP, SIN, TreeTask
 from pcsr._search.problem import GUARD_POINTS
 from pcsr._search.variants import VARIANTS, settings_for
 from pcsr._soil.datasets import NAMES
@@ -23,7 +25,7 @@ REPEATS = 5
 
 
 @njit(error_model="numpy")
-def _scalar(tree: Tree, x: Array, count: int, task: Task, stack: Array, curve: Array) -> None:
+def _scalar(tree: Tree, x: Array, count: int, task: TreeTask, stack: Array, curve: Array) -> None:
     """The same pass, a node at a time over all points, with the C library's functions."""
     top = -1
     for node in range(tree.size):
@@ -73,7 +75,7 @@ def _scalar(tree: Tree, x: Array, count: int, task: Task, stack: Array, curve: A
 
 @njit
 def _repeat(
-    evaluate: object, trees: Tree, x: Array, count: int, task: Task, stack: Array, curve: Array
+    evaluate: object, trees: Trees, x: Array, count: int, task: TreeTask, stack: Array, curve: Array
 ) -> None:
     for _ in range(20_000 // count):
         for tree in trees:
@@ -95,12 +97,12 @@ def _evaluation(count: int) -> Record:
         for name in NAMES
         for variant in VARIANTS[1:]
     ]
-    trees = np.array([encoding.encode(tree) for tree in found], dtype=layout.TREE)
-    x = np.pad(np.linspace(0, 1, count), (0, layout.GRID - count), mode="edge")
-    task = layout.allocate(layout.TASK)
+    trees = np.array([encoding.encode(tree) for tree in found], dtype=TREE)
+    x = np.pad(np.linspace(0, 1, count), (0, layout.MAX_GRID - count), mode="edge")
+    task = allocate(layout.TASK)
     work = encoding.workspace()
-    stack = np.empty((layout.NODES, 3, count))
-    curve = np.empty((3, layout.GRID))
+    stack = np.empty((CAPACITY, 3, count))
+    curve = np.empty((3, layout.MAX_GRID))
     vector = partial(_repeat, derivatives.jets, trees, x, count, task, work, work["curve"])
     scalar = partial(_repeat, _scalar, trees, x, count, task, stack, curve)
     vector()

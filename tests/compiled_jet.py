@@ -3,8 +3,8 @@
 import numpy as np
 from numba import njit
 
+from pcsr._compiled.lanes import WIDTH
 from pcsr._search.builtin import derivatives, encoding
-from pcsr._search.builtin.lanes import WIDTH
 from pcsr._search.problem import Problem, Settings
 
 _WORK = encoding.workspace()

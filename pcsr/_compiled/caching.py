@@ -11,7 +11,7 @@ import sys
 from collections.abc import Callable
 from pathlib import Path
 from types import SimpleNamespace
-from typing import Any
+from typing import Any, TypeVar
 
 from numba import njit, types, version_info
 from numba.core.codegen import JITCodeLibrary
@@ -24,6 +24,8 @@ _NO_CACHE = (
     "Note: no cache folder can be written to, so the search is compiled again in each run. "
     "Set NUMBA_CACHE_DIR to a writable folder to keep it."
 )
+_SHARED_FILES = sorted(Path(__file__).parent.glob("*.py"))
+_Function = TypeVar("_Function", bound=Callable[..., Any])
 
 
 class _Unfinished(JITCodeLibrary):
@@ -42,6 +44,8 @@ class _Unfinished(JITCodeLibrary):
 
 
 class _InnerCompiler(Compiler):
+    """Numba's compiler, which leaves its code unfinished and pauses the garbage collector."""
+
     def compile_extra(self, function: Any) -> Any:
         self.state.library = _Unfinished(self.state.targetctx.codegen(), function.__name__)
         collecting = gc.isenabled()
@@ -55,35 +59,45 @@ class _InnerCompiler(Compiler):
 
 
 def inner(function: Callable[..., Any], **options: Any) -> Any:
-    """A kernel that only other kernels call."""
+    """Compile a function that only other kernels call, with these options of ``numba.njit``."""
     compiler = _InnerCompiler if SHORT_CUTS else Compiler
     options |= {"pipeline_class": compiler, "no_cpython_wrapper": True}
-    kernel: Any = njit(**_OPTIONS, **options)(function)
+    compiled: Any = njit(**_OPTIONS, **options)(function)
     if SHORT_CUTS:  # Each literal argument would compile it once more.
-        typed = kernel.get_call_template
-        kernel.get_call_template = lambda args, kws: typed(tuple(map(types.unliteral, args)), kws)
-    return kernel
+        template_for = compiled.get_call_template
+
+        def without_literals(argument_types: Any, keyword_types: Any) -> Any:
+            return template_for(tuple(map(types.unliteral, argument_types)), keyword_types)
+
+        compiled.get_call_template = without_literals
+    return compiled
+
+
+def kernel(function: _Function) -> _Function:
+    """Compile a function that only other kernels call, and that allocates no memory."""
+    return inner(function, _nrt=False)
 
 
 def digest(*sources: str | os.PathLike[str]) -> int:
-    """A number for a compiled function to close over, which changes with these files and this one.
+    """A number that changes with these files, and with any file of ``pcsr._compiled``.
 
-    Numba's cache watches only the file that defines a function, and its closure.
+    Numba's cache watches only an entry point's own file and its closure. So an entry point holds
+    this number in its closure, and is compiled again when any kernel that it calls has changed.
     """
-    content = b"".join(Path(source).read_bytes() for source in (*sources, __file__))
+    content = b"".join(Path(source).read_bytes() for source in (*sources, *_SHARED_FILES))
     return int(hashlib.sha256(content).hexdigest()[:12], 16)
 
 
 def entry_points(*functions: Any, **options: Any) -> list[Any]:
-    """Kernels for Python to call, cached if that is possible, and otherwise with a note."""
-    kernels = list(map(njit(nogil=True, **_OPTIONS, **options), functions))
+    """Compile functions for Python to call. They are cached on disk, or a note says why not."""
+    entries = list(map(njit(nogil=True, **_OPTIONS, **options), functions))
     try:
-        for kernel in kernels:
-            kernel.enable_caching()
+        for entry in entries:
+            entry.enable_caching()
             # To load machine code, Numba would import all that it can compile, and SciPy with it.
             if SHORT_CUTS and os.name == "posix":
-                rtsys.initialize(kernel.targetctx)
-                kernel._cache.load_overload = kernel._cache._load_overload
+                rtsys.initialize(entry.targetctx)
+                entry._cache.load_overload = entry._cache._load_overload
     except RuntimeError:
         print(_NO_CACHE, file=sys.stderr)
-    return kernels
+    return entries

@@ -17,53 +17,24 @@ _DOUBLE = ir.DoubleType()
 _INDEX = ir.IntType(64)
 _SIGNATURE = ir.FunctionType(ir.VoidType(), [_INDEX, *[_DOUBLE.as_pointer()] * 4])
 intrinsic: Any = extending.intrinsic
-"""Kernels call what this decorates without its first argument, which no type can say."""
+"""Numba's decorator, untyped: kernels call an intrinsic without its first argument."""
 
 
 def address(
     trees: tuple[Node, ...], columns: tuple[str, ...], numbers: tuple[str, ...] = ()
 ) -> int:
-    """Where the code for these formulas is. They have one or two variables that are ``columns``.
+    """The address of machine code that evaluates these formulas, for ``call``.
 
-    As in plain evaluation, the first is NaN wherever a function or quotient in any overflows.
+    ``columns`` names the one or two variables that differ from point to point, and ``numbers``
+    those that do not. As in plain evaluation, the first formula is NaN wherever a function or a
+    quotient in any of them overflows.
     """
     return _engine(trees, columns, numbers).get_function_address("formulas")
 
 
 @cache  # Kept for good, since a kernel holds only the address.
 def _engine(trees: tuple[Node, ...], columns: tuple[str, ...], numbers: tuple[str, ...]) -> Any:
-    module = ir.Module()
-    function = ir.Function(module, _SIGNATURE, "formulas")
-    count, shared, *inputs, out = function.args
-    builder = ir.IRBuilder(function.append_basic_block())
-    risky = []
-
-    def checked(emit: Callable[..., ir.Value], *operands: ir.Value) -> ir.Value:
-        risky.append(emit(*operands))
-        return risky[-1]
-
-    def library(name: str, *operands: ir.Value) -> ir.Value:
-        kind = ir.FunctionType(_DOUBLE, [_DOUBLE] * len(operands))
-        return builder.call(cgutils.get_or_insert_function(module, kind, name), operands)
-
-    rules: dict[str, Any] = {name: partial(checked, library, name) for name in FUNCTIONS}
-    rules["**"] = partial(checked, library, "pow")
-    rules["/"] = partial(checked, builder.fdiv)
-    rules |= {"const": _DOUBLE, "neg": builder.fneg}
-    rules |= {"+": builder.fadd, "-": builder.fsub, "*": builder.fmul}
-    known = {name: builder.load(builder.gep(shared, [_INDEX(i)])) for i, name in enumerate(numbers)}
-    with cgutils.for_range(builder, count) as loop:
-        for name, column in zip(columns, inputs, strict=False):
-            known[name] = builder.load(builder.gep(column, [loop.index]))
-        first, *others = Evaluator(*trees, rules=rules)(**known)
-        for value in risky:
-            first = builder.fadd(first, builder.fsub(value, value))
-        place = loop.index
-        for result in (first, *others):
-            builder.store(result, builder.gep(out, [place]))
-            place = builder.add(place, count)
-    builder.ret_void()
-
+    module = _llvm_module(trees, columns, numbers)
     binding.initialize_native_target()
     binding.initialize_native_asmprinter()
     machine = binding.Target.from_default_triple().create_target_machine(opt=1, jit=True)
@@ -72,9 +43,51 @@ def _engine(trees: tuple[Node, ...], columns: tuple[str, ...], numbers: tuple[st
     return engine
 
 
+def _llvm_module(
+    trees: tuple[Node, ...], columns: tuple[str, ...], numbers: tuple[str, ...]
+) -> ir.Module:
+    """The function ``formulas``, which loops over the points, in LLVM's language."""
+    module = ir.Module()
+    function = ir.Function(module, _SIGNATURE, "formulas")
+    count, number_array, *column_arrays, out = function.args
+    builder = ir.IRBuilder(function.append_basic_block())
+    may_overflow = []
+
+    def watched(emit: Callable[..., ir.Value], *operands: ir.Value) -> ir.Value:
+        value = emit(*operands)
+        may_overflow.append(value)
+        return value
+
+    def c_function(name: str, *operands: ir.Value) -> ir.Value:
+        signature = ir.FunctionType(_DOUBLE, [_DOUBLE] * len(operands))
+        return builder.call(cgutils.get_or_insert_function(module, signature, name), operands)
+
+    def element(array: ir.Value, index: ir.Value) -> ir.Value:
+        return builder.load(builder.gep(array, [index]))
+
+    rules: dict[str, Any] = {name: partial(watched, c_function, name) for name in FUNCTIONS}
+    rules["**"] = partial(watched, c_function, "pow")
+    rules["/"] = partial(watched, builder.fdiv)
+    rules |= {"const": _DOUBLE, "neg": builder.fneg}
+    rules |= {"+": builder.fadd, "-": builder.fsub, "*": builder.fmul}
+    variables = {name: element(number_array, _INDEX(i)) for i, name in enumerate(numbers)}
+    with cgutils.for_range(builder, count) as loop:
+        for name, array in zip(columns, column_arrays, strict=False):
+            variables[name] = element(array, loop.index)
+        first, *others = Evaluator(*trees, rules=rules)(**variables)
+        for value in may_overflow:  # value - value is NaN if it has overflowed, and otherwise 0.
+            first = builder.fadd(first, builder.fsub(value, value))
+        place = loop.index
+        for result in (first, *others):
+            builder.store(result, builder.gep(out, [place]))
+            place = builder.add(place, count)
+    builder.ret_void()
+    return module
+
+
 @intrinsic
 def call(typing_context: Any, at: Any, count: Any, numbers: Any, a: Any, b: Any, out: Any) -> Any:
-    """Run the formulas at an address, from a kernel. Bounds are not checked.
+    """Run the formulas whose ``address`` is ``at``, from a kernel. Bounds are not checked.
 
     ``out`` gets ``count`` values of each formula in turn, at the columns ``a`` and ``b``.
     """

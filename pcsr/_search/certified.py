@@ -14,13 +14,14 @@ from pcsr._search.searching import WORTH_PROVING, assess, pareto
 from pcsr.loss import score
 
 _RESOLUTION = 0.002  # Errors in saturation well below this are not worth a longer equation.
-_NODES_PER_PARAMETER = 8
+_NODES_PER_PARAMETER = 8  # So many nodes are charged as one parameter.
 _CONSTANTS_ALWAYS_ALLOWED = 10
 _ROUNDING_ALLOWANCE = 1.02  # Rounding may raise the loss by this factor.
+_DIGITS_OF_A_DOUBLE = 17
 
 
 def proved_front(candidates: Iterable[Node], problem: Problem, modes: int) -> tuple[Equation, ...]:
-    """The front of those candidates that can be proved."""
+    """The front of those candidates that are proved to be retention curves with so many modes."""
     equations = (assess(tree, problem) for tree in candidates)
     return pareto(
         (equation for equation in equations if equation.loss.total < 1),
@@ -34,29 +35,36 @@ def _misfit(tree: Node, searched: Problem) -> float:
     errors = jet(tree, searched.x)[0] - searched.y
     misfit = float(np.average(errors**2, weights=searched.weights))
     pairs = zip(searched.constraints, searched.tolerances or (), strict=False)
-    if soft := [constraint for constraint, tolerance in pairs if tolerance == math.inf]:
+    soft = [constraint for constraint, tolerance in pairs if tolerance == math.inf]
+    if soft:
         loss = score(tree, searched.x, searched.y, soft)
         misfit += loss.physics + loss.mode
     return misfit
 
 
 def recommend(front: Sequence[Equation], searched: Problem, limit: float = math.inf) -> Equation:
-    """The parsimony rule. An equation of more than ``limit`` constants is a last resort."""
+    """The equation that best trades its misfit against its size, by a Bayesian criterion.
+
+    It may have at most ``limit`` constants, and no more than the points can fix. If none has so
+    few, it is the shortest.
+    """
     points = len(searched.x)
-    most = min(max(_CONSTANTS_ALWAYS_ALLOWED, points // 2), limit)
-    allowed = [e for e in front if len(tree_of(e).constants) <= most] or front[:1]
+    most_constants = min(max(_CONSTANTS_ALWAYS_ALLOWED, points // 2), limit)
+    allowed = [each for each in front if len(tree_of(each).constants) <= most_constants]
 
     def criterion(equation: Equation) -> float:
         fit = points * math.log(_misfit(tree_of(equation), searched) + _RESOLUTION**2)
         return fit + math.log(points) * equation.complexity / _NODES_PER_PARAMETER
 
-    return min(allowed, key=criterion)
+    return min(allowed or front[:1], key=criterion)
 
 
 def with_member(front: Sequence[Equation], old: Equation, new: Equation) -> tuple[Equation, ...]:
-    """The front with one member replaced by its rounded form."""
-    shorter = [e for e in front if e.complexity < new.complexity and e.loss.total > new.loss.total]
-    return pareto([*shorter, new, *(e for e in front if e.complexity > old.complexity)])
+    """The front with the member ``old`` replaced by ``new``, which is its rounded form."""
+    shorter = [each for each in front if each.complexity < new.complexity]
+    still_worse = [each for each in shorter if each.loss.total > new.loss.total]
+    longer = [each for each in front if each.complexity > old.complexity]
+    return pareto([*still_worse, new, *longer])
 
 
 def rounded(equation: Equation, problem: Problem, searched: Problem, modes: int) -> Equation:
@@ -69,10 +77,9 @@ def rounded(equation: Equation, problem: Problem, searched: Problem, modes: int)
     frozen = []
     most_misfit = _ROUNDING_ALLOWANCE * _misfit(tree, searched)
 
-    def acceptable(trial: Node | None) -> bool:
+    def acceptable(trial: Node) -> bool:
         return (
-            trial is not None
-            and _misfit(trial, searched) <= most_misfit
+            _misfit(trial, searched) <= most_misfit
             and assess(trial, problem).loss.total <= _ROUNDING_ALLOWANCE * equation.loss.total
             and prove(trial, modes) is not None
         )
@@ -82,13 +89,17 @@ def rounded(equation: Equation, problem: Problem, searched: Problem, modes: int)
         frozen.append(place)
         values = tree.constants
         exact = values[place]
-        for digits in range(17):
-            values[place] = float(f"{exact:.{digits}e}")
+        for decimals in range(_DIGITS_OF_A_DOUBLE):
+            values[place] = float(f"{exact:.{decimals}e}")
             if values[place] == exact:
                 break
-            plain = tree.with_constants(values)
-            if kept := next(filter(acceptable, [retune(plain, searched, frozen), plain]), None):
-                tree = kept
+            shortened = tree.with_constants(values)
+            retuned = retune(shortened, searched, frozen)
+            if retuned is not None and acceptable(retuned):
+                tree = retuned
+                break
+            if acceptable(shortened):
+                tree = shortened
                 break
     tidied = tidy(tree)
     return assess(tidied if acceptable(tidied) else tree, problem)
@@ -98,5 +109,9 @@ def _constant_depths(node: Node, depth: int = 0) -> list[int]:
     """How many functions enclose each constant, left to right."""
     if node.op == "const":
         return [depth]
-    inner = depth + (len(node.args) == 1)
-    return [found for child in node.args for found in _constant_depths(child, inner)]
+    if len(node.args) == 1:
+        depth += 1
+    depths = []
+    for child in node.args:
+        depths += _constant_depths(child, depth)
+    return depths

@@ -56,7 +56,10 @@ def vary(parent: Node, donor: Node, seed: int, *, cross: bool) -> Node:
 
 
 def _refuse_overrides(constraint: _Constraint) -> None:
-    """An engine compiles a constraint from its fields, and would not see a subclass's methods."""
+    """Raise ``InputError`` for a subclass with a penalty of its own.
+
+    An engine compiles a constraint from its fields, and would not see such a method.
+    """
     ours = next(kind for kind in type(constraint).__mro__ if kind.__module__ == "pcsr.constraints")
     for method in ("violations", "penalty"):
         if getattr(type(constraint), method, None) is not getattr(ours, method, None):

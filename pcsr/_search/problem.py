@@ -55,13 +55,13 @@ class Problem:
 
     @property
     def weights(self) -> Array:
-        """The counts, with their default filled in."""
+        """Each point's weight in the mean error: its count, or else 1."""
         return np.ones(len(self.x)) if self.counts is None else self.counts
 
     def loss(self, tree: Node) -> Loss:
-        """The plain loss, on all the points."""
-        terms = self.constraints, self.domain, self.data_loss
-        return score(tree, self.columns.T, self.y, *terms, box=self.box)
+        """The tree's loss by ``pcsr.loss.score``, with every point counted once."""
+        x = self.columns.T
+        return score(tree, x, self.y, self.constraints, self.domain, self.data_loss, box=self.box)
 
     def pooled(self, limit: int) -> "Problem":
         """The problem with at most ``limit`` points, in order of x, each with its count.
@@ -73,7 +73,8 @@ class Problem:
             return replace(self, x=x, y=y, counts=counts)
         places, keys = np.unique(self.columns, axis=1, return_inverse=True)
         _, y, counts = Weighted(self.x, self.y, self.weights).pooled(keys.ravel())
-        kept = np.sort(np.random.default_rng(0).permutation(len(y))[:limit])
+        shuffled = np.random.default_rng(0).permutation(len(y))
+        kept = np.sort(shuffled[:limit])
         x, *others = places[:, kept]
         return replace(self, x=x, y=y[kept], counts=counts[kept], others=tuple(others))
 

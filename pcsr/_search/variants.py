@@ -16,26 +16,33 @@ VARIANTS = ("vanilla", "physics", "physics_mode", "certified")
 
 # What the search may break each of `retention`'s constraints by: slope, then each end's value and
 # slope, then modes. They sit inside the certificate's limits, so that its proof has room.
-_TOLERANCES = (4e-7, 5e-7, 9e-5, 5e-7, 9e-5, 0.0)
+_TOLERANCES: tuple[float, ...] = (4e-7, 5e-7, 9e-5, 5e-7, 9e-5, 0.0)
 _CERTIFIED = Settings(max_nodes=75, steps=True, islands=16, offspring=120)
 
 
 def problem_for(
-    variant: str, x: Array, y: Array, modes: int, given: Sequence[_Constraint] = ()
+    variant: str, x: Array, y: Array, modes: int, extra: Sequence[_Constraint] = ()
 ) -> Problem:
     """What the variant asks of a curve through these mapped points.
 
-    The ``given`` constraints join its own, as penalties. One that it has already sets its weight.
+    The ``extra`` constraints join its own, as penalties. One that it has already sets its weight.
     """
-    own = [] if variant == "vanilla" else retention(None if variant == "physics" else modes)
+    if variant == "vanilla":
+        own = []
+    elif variant == "physics":
+        own = retention()
+    else:
+        own = retention(modes)
+    conditions = [_condition(constraint) for constraint in own]
     added = []
-    for constraint in given:
-        same = [i for i, other in enumerate(own) if _condition(other) == _condition(constraint)]
-        if same:
-            own[same[0]] = constraint
+    for constraint in extra:
+        if _condition(constraint) in conditions:
+            own[conditions.index(_condition(constraint))] = constraint
         else:
             added.append(constraint)
-    tolerances = (*_TOLERANCES, *[math.inf] * len(added)) if variant == "certified" else None
+    tolerances = None
+    if variant == "certified":
+        tolerances = _TOLERANCES + (math.inf,) * len(added)
     return Problem(x, y, (*own, *added), tolerances=tolerances)
 
 
@@ -44,30 +51,41 @@ def hardened(problem: Problem, settings: Settings) -> tuple[Problem, Settings]:
 
     One that asks for a retention curve starts from steps, as ``certified`` does.
     """
-    given = problem.constraints
-    scales = scales_of_values(problem.y[None], given, problem.domain)
-    tolerances = [scales.slack(c) / 2 if isinstance(c, _Band) else math.inf for c in given]
-    breach = max(2 * replace(problem, constraints=()).loss(ZERO).data, 1.0)
-    conditions = list(map(_condition, given))
-    steps = all(_condition(own) in conditions for own in retention())
+    scales = scales_of_values(problem.y[None], problem.constraints, problem.domain)
+    tolerances = [
+        scales.slack(constraint) / 2 if isinstance(constraint, _Band) else math.inf
+        for constraint in problem.constraints
+    ]
+    loss_of_zero = replace(problem, constraints=()).loss(ZERO).data
+    breach = max(2 * loss_of_zero, 1.0)
+    conditions = [_condition(constraint) for constraint in problem.constraints]
+    steps = all(_condition(constraint) in conditions for constraint in retention())
     problem = replace(problem, tolerances=tuple(tolerances), breach=breach)
     return problem, _with_steps(settings, steps)
 
 
 def _with_steps(settings: Settings, wanted: bool) -> Settings:
-    """The starting steps are written with three operators."""
+    """The settings, starting from steps if that is wanted and their operators are allowed."""
     return replace(settings, steps=wanted and {"+", "*", "exp"} <= {*settings.operators})
 
 
 def _condition(constraint: _Constraint) -> tuple[type, dict[str, object]]:
+    """What a constraint asks for, whatever its weight."""
     return type(constraint), vars(constraint) | {"weight": None}
 
 
-def checked_constraints(given: object, modes: int | None) -> tuple[list[_Constraint], int | None]:
+def checked_constraints(
+    unchecked: object, modes: int | None
+) -> tuple[list[_Constraint], int | None]:
     """A user's constraints as a list, and the number of modes, which one of them may set."""
-    constraints = list(_checks.checked_constraints(given, (0.0, 1.0)))
-    counts = {c.count for c in constraints if isinstance(c, Modes) and c.over == Modes(0).over}
-    counts |= set() if modes is None else {modes}
+    constraints = list(_checks.checked_constraints(unchecked, (0.0, 1.0)))
+    whole_curve = Modes(0).over
+    counts = set()
+    for constraint in constraints:
+        if isinstance(constraint, Modes) and constraint.over == whole_curve:
+            counts.add(constraint.count)
+    if modes is not None:
+        counts.add(modes)
     if len(counts) > 1:
         raise InputError(f"the curve cannot have {' and '.join(sorted(map(str, counts)))} modes")
     return constraints, next(iter(counts), None)
@@ -89,6 +107,6 @@ def settings_for(variant: str, **changes: object) -> Settings:
     """The variant's settings, with those changes that are not None."""
     if variant not in VARIANTS:
         raise InputError(f"unknown variant {variant!r}; use one of {', '.join(VARIANTS)}")
-    given: dict = {name: value for name, value in changes.items() if value is not None}
-    settings = replace(_CERTIFIED if variant == "certified" else Settings(), **given)
+    chosen: dict = {name: value for name, value in changes.items() if value is not None}
+    settings = replace(_CERTIFIED if variant == "certified" else Settings(), **chosen)
     return _with_steps(settings, settings.steps)

@@ -30,7 +30,7 @@ def resumed(job: Job, path: Path, views: Views, settings: Settings) -> State | N
             f"it is kept in {folder}",
             file=sys.stderr,
         )
-    numbers = np.concatenate(list(map(np.ravel, views)))
+    numbers = np.concatenate([np.asarray(field).ravel() for field in views])
     options = {
         "samples": hashlib.sha256(numbers.tobytes()).hexdigest()[:16],
         "parameters": views.parameters,

@@ -1,7 +1,8 @@
 """The built-in engine: genetic programming with tuned constants, compiled by Numba.
 
-``islands`` runs ``evolution`` on threads. That calls ``variation`` for an offspring and ``scoring``
-for its loss, which alternates ``tuning`` with checks of the ``rules``.
+``encoding`` turns a problem into the records of ``layout``, and ``islands`` runs ``evolution`` on
+threads. That calls ``variation`` for an offspring and ``scoring`` for its loss, which alternates
+``tuning`` with checks of the constraints' ``penalties``.
 """
 
 from pcsr._search.builtin.islands import run

@@ -1,54 +1,53 @@
-"""Between the package's objects and the records that compiled code works on."""
+"""Translating problems and expressions into the records that kernels work on, and back."""
 
 import math
 from collections.abc import Iterable, Sequence
-from typing import Any
 
 import numpy as np
 
 from pcsr._algebra import Node, arity, constant, derivative, expanded, formula, read
 from pcsr._compiled import native
+from pcsr._compiled.chance import first_state
+from pcsr._compiled.records import allocate
+from pcsr._compiled.trees import CAPACITY, FURTHER_BINARY, VAR, Tree, empty_trees
 from pcsr._errors import InputError
 from pcsr._numerics.regions import slices
 from pcsr._search.builtin import layout, terms
-from pcsr._search.builtin.layout import NAMES, Task, Tree, Work
+from pcsr._search.builtin.layout import MAX_CALLED, MAX_CONSTRAINTS, NAMES, TreeTask, TreeWork
 from pcsr._search.problem import Problem, Settings
 from pcsr.constraints import Modes, Term, _Constraint
 
-_POINTS_OF_A_CURVE = 128
-_PINNED_SLICES = 5
-
-
-def forest(count: int) -> Any:
-    """An array of empty trees, each worse than any real one."""
-    array = np.zeros(count, layout.TREE)
-    array["loss"] = array["score"] = math.inf
-    return array
+_POINTS_OF_A_CURVE = 128  # In one variable, more points than this are pooled.
+_MOST_PINNED_SLICES = 5
 
 
 def codes_for(operators: Iterable[str]) -> dict[str, int]:
     """The code of each operator that the kernels have, and of those that they are to call."""
     codes = {name: code for code, name in enumerate(NAMES)}
-    others = [op for op in dict.fromkeys(operators) if op not in NAMES]
-    if len(others) > layout.OTHERS:
-        raise InputError(f"the built-in engine takes at most {layout.OTHERS} further operators")
-    for number, op in enumerate(others):
-        codes[op] = number + (len(NAMES) if arity(op) == 1 else layout.PAIRED)
+    called = [op for op in dict.fromkeys(operators) if op not in NAMES]
+    if len(called) > MAX_CALLED:
+        raise InputError(f"the built-in engine takes at most {MAX_CALLED} further operators")
+    for number, op in enumerate(called):
+        first_code = len(NAMES) if arity(op) == 1 else FURTHER_BINARY
+        codes[op] = first_code + number
     return codes
 
 
-def encode(node: Node, operators: Iterable[str] = (), variables: Sequence[str] = ("s",)) -> Tree:
+def encode(
+    expression: Node, operators: Iterable[str] = (), variables: Sequence[str] = ("s",)
+) -> Tree:
     """The record for an expression."""
     codes = codes_for(operators)
-    nodes = list(node.walk())
-    known = all(n.name in variables if n.op == "var" else n.op in codes for n in nodes)
-    if len(nodes) > layout.NODES or not known:
-        words = " ".join([*variables, *NAMES[2:]])
-        raise InputError(f"the built-in engine takes at most {layout.NODES} nodes of {words}")
-    tree = forest(1)[0]
+    nodes = list(expression.walk())
+    known_operators = all(node.op in codes for node in nodes)
+    known_variables = all(node.name in variables for node in nodes if node.op == "var")
+    if len(nodes) > CAPACITY or not (known_operators and known_variables):
+        words = " ".join([*variables, *NAMES[VAR + 1 :]])
+        raise InputError(f"the built-in engine takes at most {CAPACITY} nodes of {words}")
+    values = [variables.index(node.name) if node.op == "var" else node.value for node in nodes]
+    tree = empty_trees(1)[0]
     tree["size"] = len(nodes)
-    values = [variables.index(n.name) if n.op == "var" else n.value for n in nodes]
-    tree["op"][: len(nodes)] = [codes[n.op] for n in nodes]
+    tree["op"][: len(nodes)] = [codes[node.op] for node in nodes]
     tree["value"][: len(nodes)] = values
     return tree
 
@@ -59,27 +58,29 @@ def decode(tree: Tree, operators: Iterable[str] = (), variables: Sequence[str] =
     stack: list[Node] = []
     size = tree["size"]
     for code, value in zip(tree["op"][:size].tolist(), tree["value"][:size].tolist(), strict=True):
-        if operands := arity(names[code]):
+        operands = arity(names[code])
+        if operands:
             stack[-operands:] = [Node(names[code], tuple(stack[-operands:]))]
-        elif code == layout.VAR:
+        elif code == VAR:
             stack.append(Node("var", name=variables[int(value)]))
         else:
             stack.append(constant(value))
     return stack[0]
 
 
-def workspace(seed: int = 0, stream: int = 0) -> Work:
+def workspace(seed: int = 0, stream: int = 0) -> TreeWork:
     """Scratch memory with a random stream of its own."""
-    work = layout.allocate(layout.WORK)
-    work["random"] = np.random.SeedSequence([seed, stream]).generate_state(1, np.uint64)[0]
+    work = allocate(layout.WORK)
+    work["random"] = first_state(seed, stream)
     return work
 
 
-def task_for(problem: Problem, settings: Settings) -> Task:
-    """The record for a problem."""
-    task = layout.allocate(layout.TASK)
-    _set_data(task, problem.pooled(layout.POINTS if problem.others else _POINTS_OF_A_CURVE))
-    _set_rules(task, problem, settings.guard)
+def task_for(problem: Problem, settings: Settings) -> TreeTask:
+    """The record for a problem and its settings."""
+    task = allocate(layout.TASK)
+    _set_data(task, problem.pooled(layout.MAX_POINTS if problem.others else _POINTS_OF_A_CURVE))
+    _set_constraints(task, problem)
+    _set_grids(task, problem, settings.guard)
     _set_operators(task, settings.operators)
     task["tune"] = settings.tune
     task["steps"] = settings.steps
@@ -87,54 +88,68 @@ def task_for(problem: Problem, settings: Settings) -> Task:
     return task
 
 
-def _set_data(task: Task, problem: Problem) -> None:
-    count = task["points"] = len(problem.x)
-    columns = task["variables"] = len(problem.variables)
-    task["x"][:columns, :count] = problem.columns
-    task["y"][:count] = problem.y
-    task["weight"][:count] = np.sqrt(problem.weights / problem.weights.sum())
-    if loss := problem.data_loss:
-        gain = formula("sqrt(slope/(2*r))", slope=derivative(loss, "r"))
-        task["data_loss"] = native.address((loss, gain), ("r",))
+def _set_data(task: TreeTask, problem: Problem) -> None:
+    points = len(problem.x)
+    variables = len(problem.variables)
+    task["points"] = points
+    task["variables"] = variables
+    task["x"][:variables, :points] = problem.columns
+    task["y"][:points] = problem.y
+    task["weight"][:points] = np.sqrt(problem.weights / problem.weights.sum())
+    if problem.data_loss:
+        # With this weight, the square of a residual r has the slope of the user's loss.
+        weight = formula("sqrt(slope/(2*r))", slope=derivative(problem.data_loss, "r"))
+        task["data_loss_address"] = native.address((problem.data_loss, weight), ("r",))
 
 
-def _set_rules(task: Task, problem: Problem, guard: bool) -> None:
-    rules = problem.constraints
-    if len(rules) > layout.RULES:
-        raise InputError(f"the built-in engine takes at most {layout.RULES} constraints")
-    task["rules"] = len(rules)
-    grids = problem.grids(guard)
-    held = slices(problem.box)
-    count = task["slices"] = len(held)
-    task["held"][:count, 1 : task["variables"]] = held
-    pinned = task["pinned"] = min(2 * len(problem.box) + 1, _PINNED_SLICES)
-    task["checks"] = sum([count, pinned][: len(grids)])
+def _set_constraints(task: TreeTask, problem: Problem) -> None:
+    count = len(problem.constraints)
+    if count > MAX_CONSTRAINTS:
+        raise InputError(f"the built-in engine takes at most {MAX_CONSTRAINTS} constraints")
+    task["constraints"] = count
     task["breach"] = problem.breach
+    task["tolerance"][:count] = problem.tolerances or math.inf
+    for place, constraint in enumerate(problem.constraints):
+        _set_constraint(task, place, constraint)
+
+
+def _set_constraint(task: TreeTask, place: int, constraint: _Constraint) -> None:
+    task["constraint_weight"][place] = constraint.weight
+    if isinstance(constraint, Modes):
+        task["kind"][place] = layout.MODES
+        task["order"][place] = layout.CURVATURE
+        task["lower"][place] = constraint.count
+        task["modes"] = constraint.count
+    elif isinstance(constraint, Term):
+        task["kind"][place] = layout.TERM
+        task["order"][place] = layout.CURVATURE
+        task["term_address"][place] = terms.address(constraint)
+    else:
+        task["kind"][place] = layout.BAND
+        task["order"][place] = constraint.order
+        task["lower"][place] = constraint.lower
+        task["upper"][place] = constraint.upper
+
+
+def _set_grids(task: TreeTask, problem: Problem, guard: bool) -> None:
+    """Set the slices and the grids on which the constraints are checked."""
+    held = slices(problem.box)
+    pinned = min(2 * len(problem.box) + 1, _MOST_PINNED_SLICES)
+    task["slices"] = len(held)
+    task["held"][: len(held), 1 : task["variables"]] = held
+    task["pinned"] = pinned
     task["span"] = problem.domain[1] - problem.domain[0]
-    task["tolerance"][: len(rules)] = problem.tolerances or math.inf
-    for index, grid in enumerate(grids):
-        task["grid"][index] = np.pad(grid, (0, layout.GRID - len(grid)), mode="edge")
-        task["grid_size"][index] = len(grid)
-        for i, rule in enumerate(rules):
-            task["first"][index, i] = np.searchsorted(grid, rule.over[0], side="left")
-            task["stop"][index, i] = np.searchsorted(grid, rule.over[1], side="right")
-    for i, rule in enumerate(rules):
-        for field, value in _fields(rule).items():
-            task[field][i] = value
-        task["rule_weight"][i] = rule.weight
-        if isinstance(rule, Modes):
-            task["modes"] = rule.count
+    for grid, points in enumerate(problem.grids(guard)):
+        task["checks"] += pinned if grid == layout.GUARD else len(held)
+        task["grid"][grid] = np.pad(points, (0, layout.MAX_GRID - len(points)), mode="edge")
+        task["grid_size"][grid] = len(points)
+        for place, constraint in enumerate(problem.constraints):
+            low, high = constraint.over
+            task["first"][grid, place] = np.searchsorted(points, low, side="left")
+            task["stop"][grid, place] = np.searchsorted(points, high, side="right")
 
 
-def _fields(rule: _Constraint) -> dict[str, Any]:
-    if isinstance(rule, Modes):
-        return {"kind": layout.MODES, "order": 2, "lower": rule.count}
-    if isinstance(rule, Term):
-        return {"kind": layout.TERM, "order": 2, "address": terms.address(rule)}
-    return {"kind": layout.BAND, "order": rule.order, "lower": rule.lower, "upper": rule.upper}
-
-
-def _set_operators(task: Task, operators: tuple[str, ...]) -> None:
+def _set_operators(task: TreeTask, operators: tuple[str, ...]) -> None:
     task["allowed"] = [name in operators for name in NAMES]
     codes = codes_for(operators)
     for operands in (1, 2):
@@ -144,7 +159,14 @@ def _set_operators(task: Task, operators: tuple[str, ...]) -> None:
     if not task["choice_count"][2]:
         raise InputError("the operators must include at least one of + - * /")
     for op in codes.keys() - NAMES:
-        value = expanded(Node(op, (read("a"), read("b"))[: arity(op)]))
-        by_a, by_b = (derivative(value, name) for name in "ab")
-        second = derivative(by_a, "a"), derivative(by_a, "b"), derivative(by_b, "b")
-        task["operator"][codes[op]] = native.address((value, by_a, by_b, *second), ("a", "b"))
+        task["operator_address"][codes[op]] = _operator_address(op)
+
+
+def _operator_address(op: str) -> int:
+    """Machine code for the value of op(a, b), and its derivatives by a, b, aa, ab and bb."""
+    operands = (read("a"), read("b"))[: arity(op)]
+    value = expanded(Node(op, operands))
+    by_a = derivative(value, "a")
+    by_b = derivative(value, "b")
+    second = derivative(by_a, "a"), derivative(by_a, "b"), derivative(by_b, "b")
+    return native.address((value, by_a, by_b, *second), ("a", "b"))

@@ -1,162 +1,143 @@
-"""The records that compiled code works on, and the decorator that compiles it.
+"""The two records that this engine's kernels work on: the task, and an island's scratch memory."""
 
-Everything has a fixed size and is allocated before the search, so kernels never allocate, count
-references or need the interpreter lock.
-"""
-
-from functools import partial
-from typing import Any, TypeAlias
+from typing import Annotated, Protocol
 
 import numpy as np
 
-from pcsr._algebra import MAX_VARIABLES as VARIABLES
-from pcsr._compiled.caching import inner
-from pcsr._search.builtin.lanes import WIDTH
+from pcsr._algebra import MAX_VARIABLES
+from pcsr._compiled.records import Bytes, Integers, Structured, codes, dtype_of
+from pcsr._compiled.trees import CAPACITY, DIV, FURTHER_BINARY
+from pcsr._types import Array
 
-kernel: Any = partial(inner, _nrt=False)
-
-# Operator codes: leaves, then binary operators, then functions.
 NAMES = ("const", "var", "+", "*", "-", "/", "sin", "cos", "exp", "log")
-CONST, VAR, ADD, MUL, SUB, DIV, SIN, COS, EXP, LOG = np.arange(len(NAMES))
-# Any other operator is called by its address. Those of one operand follow, and then those of two.
-OTHERS = 12  # of each kind
-PAIRED = len(NAMES) + OTHERS
+"""The nodes that the kernels know, in the order of their codes."""
+SIN, COS, EXP, LOG = codes(range(DIV + 1, len(NAMES)))
+MAX_CALLED = FURTHER_BINARY - len(NAMES)
+"""So many other operators can be called by address. The codes of the unary ones follow LOG."""
 
-BAND, TERM, MODES = np.arange(3)  # kinds of constraint
+BAND, TERM, MODES = codes(range(3))  # kinds of constraint
+COLLOCATION, GUARD = range(2)  # the grids on which constraints are checked
+VALUE, SLOPE, CURVATURE = range(3)  # orders of derivative
 
-NODES = 256  # in one tree
-CONSTANTS = NODES // 2
-SLICES = 64  # places in the box of the other variables where the constraints are checked
-POINTS = 512  # data points
-RULES = 16  # constraints
-PROBES = 96  # places where the optimiser feels a constraint
-LANES = POINTS + 3 * PROBES  # a probe takes up to three evaluations
-ROWS = POINTS + PROBES
-GRID = 1600  # the guard's points, and the ends of the rules' intervals
+MAX_CONSTANTS = CAPACITY // 2
+MAX_SLICES = 64  # places in the box of the other variables where the constraints are checked
+MAX_POINTS = 512
+MAX_CONSTRAINTS = 16
+MAX_PROBES = 96  # places where the optimiser feels a constraint
+MAX_LANES = MAX_POINTS + 3 * MAX_PROBES  # A probe takes up to three evaluations.
+MAX_RESIDUALS = MAX_POINTS + MAX_PROBES
+MAX_GRID = 1600  # the guard's points, and the ends of the constraints' intervals
 CHUNK = 64  # points that share one pass over a tree's derivatives
 
-# NumPy records of the types below.
-Tree: TypeAlias = Any
-Task: TypeAlias = Any
-Work: TypeAlias = Any
 
+class TreeTask(Structured, Protocol):
+    """A problem and its settings as numbers. All islands share one, and only read it."""
 
-def record_of(**fields: Any) -> np.dtype:
-    """A record type with these fields, each a type or a pair of a type and a shape."""
-    return np.dtype(list(fields.items()), align=True)
+    # The data. A weight is the square root of that point's share of the mean.
+    x: Annotated[Array, (MAX_VARIABLES, MAX_POINTS)]
+    y: Annotated[Array, MAX_POINTS]
+    weight: Annotated[Array, MAX_POINTS]
+    points: int
+    variables: int
 
+    # The COLLOCATION grid and the GUARD's.
+    grid: Annotated[Array, (2, MAX_GRID)]
+    grid_size: Annotated[Integers, 2]
+    span: float  # the width of the domain
 
-TREE = record_of(
-    size="i8",
-    loss="f8",
-    score="f8",  # what selection compares: log loss plus a charge for each node
-    op=("i1", NODES),  # postfix order
-    value=("f8", NODES),  # a constant's value, or a variable's column
-)
+    # A slice holds the variables after the first at fixed values. One variable has one slice.
+    # Each is checked on the collocation grid, and then the pinned ones on the guard's.
+    held: Annotated[Array, (MAX_SLICES, MAX_VARIABLES)]
+    slices: int
+    pinned: int  # The first so many slices get the probes of ``penalties.pin``.
+    checks: int  # on both grids together
 
-TASK = record_of(
-    # The data. Weights are the square roots of each point's share of the mean.
-    x=("f8", (VARIABLES, POINTS)),
-    y=("f8", POINTS),
-    weight=("f8", POINTS),
-    points="i8",
-    variables="i8",
-    # The collocation grid (0) and the guard's (1).
-    grid=("f8", (2, GRID)),
-    grid_size=("i8", 2),
-    span="f8",
-    # The other variables' values on each slice. Every slice is checked on the collocation grid, and
-    # then the first few, which are pinned too, on the guard's. One variable has one slice.
-    held=("f8", (SLICES, VARIABLES)),
-    slices="i8",
-    pinned="i8",
-    checks="i8",
-    # The constraints. A band limits the derivative of its order, a term calls the function at its
-    # address, and the third kind wants ``lower`` modes. One with a finite tolerance is hard.
-    rules="i8",
-    kind=("i8", RULES),
-    address=("i8", RULES),
-    order=("i8", RULES),
-    lower=("f8", RULES),
-    upper=("f8", RULES),
-    rule_weight=("f8", RULES),
-    tolerance=("f8", RULES),
-    breach="f8",  # what it costs to break a hard one
-    first=("i8", (2, RULES)),  # the part of each grid that a rule covers
-    stop=("i8", (2, RULES)),
+    # The constraints. A BAND keeps the derivative of its order between ``lower`` and ``upper``, a
+    # TERM calls a user's function, and MODES wants ``lower`` modes.
+    constraints: int
+    kind: Annotated[Integers, MAX_CONSTRAINTS]
+    term_address: Annotated[Integers, MAX_CONSTRAINTS]
+    order: Annotated[Integers, MAX_CONSTRAINTS]
+    lower: Annotated[Array, MAX_CONSTRAINTS]
+    upper: Annotated[Array, MAX_CONSTRAINTS]
+    constraint_weight: Annotated[Array, MAX_CONSTRAINTS]
+    tolerance: Annotated[Array, MAX_CONSTRAINTS]  # finite if the constraint is hard
+    breach: float  # what it costs to break a hard one
+    first: Annotated[Integers, (2, MAX_CONSTRAINTS)]  # the part of each grid that it covers
+    stop: Annotated[Integers, (2, MAX_CONSTRAINTS)]
+
     # The settings.
-    data_loss="i8",  # its address, unless it is the square
-    operator=("i8", PAIRED + OTHERS),  # addresses, by code
-    choices=("i8", (3, 4 + OTHERS)),  # the codes in use, by their number of operands
-    choice_count=("i8", 3),
-    allowed=("u1", len(NAMES)),
-    tune="?",
-    steps="?",
-    modes="i8",
-    offspring="i8",
-    halt="?",
-)
+    data_loss_address: int  # 0 for the square
+    operator_address: Annotated[Integers, FURTHER_BINARY + MAX_CALLED]  # by code
+    choices: Annotated[Integers, (3, 4 + MAX_CALLED)]  # the codes in use, by number of operands
+    choice_count: Annotated[Integers, 3]
+    allowed: Annotated[Bytes, len(NAMES)]  # whether each code is in use
+    tune: bool
+    steps: bool
+    modes: int
+    offspring: int
+    halt: bool  # Python sets this to stop every island.
 
-WORK = record_of(
+
+class TreeWork(Structured, Protocol):
+    """One island's scratch memory, random stream and limits."""
+
     # Arrays that are read as lanes come first, to keep them on cache-line boundaries.
-    tape=("f8", (VARIABLES + NODES) * LANES),  # each variable's values, then each node's
-    adjoint=("f8", NODES * LANES),
-    jacobian=("f8", CONSTANTS * ROWS),  # one column for each constant
-    normal=("f8", CONSTANTS * CONSTANTS),
-    factor=("f8", CONSTANTS * CONSTANTS),
-    transposed=("f8", CONSTANTS * CONSTANTS),
-    inverse_pivot=("f8", CONSTANTS),
-    halfway=("f8", CONSTANTS),
-    residual=("f8", ROWS),
-    step=("f8", CONSTANTS),
-    gradient=("f8", CONSTANTS),
-    stack=("f8", (NODES // 2 + 1) * 3 * CHUNK),
-    curve=("f8", (3, GRID)),  # value, slope and curvature on a grid
-    called=("f8", 6 * LANES),  # what a call by address returns
-    gain=("f8", POINTS),  # the weights, under a user's data loss
-    # The tree being tuned.
-    left=("i8", NODES),
-    value_at=("i8", NODES),
-    adjoint_at=("i8", NODES),
-    frozen=("u1", NODES),
-    scales_exp=("u1", NODES),
-    free=("i8", CONSTANTS),
-    logarithmic=("u1", CONSTANTS),
-    saved=("f8", CONSTANTS),
-    scale=("f8", CONSTANTS),  # of each column of the Jacobian
-    source=("i8", CONSTANTS),  # where each constant's adjoint is
-    frees="i8",
-    width="i8",
-    data_loss="f8",
+    tape: Annotated[Array, (MAX_VARIABLES + CAPACITY) * MAX_LANES]  # variables' and nodes' values
+    adjoint: Annotated[Array, CAPACITY * MAX_LANES]  # the tree's derivative by each node's value
+    jacobian: Annotated[Array, MAX_CONSTANTS * MAX_RESIDUALS]  # one column for each constant
+    normal: Annotated[Array, MAX_CONSTANTS * MAX_CONSTANTS]  # J'J
+    factor: Annotated[Array, MAX_CONSTANTS * MAX_CONSTANTS]  # its damped upper triangle, eliminated
+    multiples: Annotated[Array, MAX_CONSTANTS * MAX_CONSTANTS]  # of rows, taken in the elimination
+    inverse_pivot: Annotated[Array, MAX_CONSTANTS]
+    halfway: Annotated[Array, MAX_CONSTANTS]  # the step, between its two substitutions
+    residual: Annotated[Array, MAX_RESIDUALS]
+    step: Annotated[Array, MAX_CONSTANTS]
+    gradient: Annotated[Array, MAX_CONSTANTS]
+    stack: Annotated[Array, (CAPACITY // 2 + 1) * 3 * CHUNK]  # of ``derivatives.jets``
+    curve: Annotated[Array, (3, MAX_GRID)]  # value, slope and curvature on a grid
+    called: Annotated[Array, 6 * MAX_LANES]  # what a call by address returns
+    loss_weight: Annotated[Array, MAX_POINTS]  # the points' weights, under a user's data loss
+
+    # For each node of the tree that is being tuned.
+    left: Annotated[Integers, CAPACITY]  # the place of its left child
+    value_at: Annotated[Integers, CAPACITY]  # where its values are on the tape
+    adjoint_at: Annotated[Integers, CAPACITY]
+    frozen: Annotated[Bytes, CAPACITY]  # whether it is a constant that must stay
+    scales_exp: Annotated[Bytes, CAPACITY]  # whether it is the c of f(c*exp(u))
+
+    # For each of its constants that is free to be tuned.
+    free: Annotated[Integers, MAX_CONSTANTS]  # its place in the tree
+    logarithmic: Annotated[Bytes, MAX_CONSTANTS]  # whether its logarithm is what is tuned
+    saved: Annotated[Array, MAX_CONSTANTS]  # its value before the latest step
+    scale: Annotated[Array, MAX_CONSTANTS]  # of its column of the Jacobian
+    source: Annotated[Integers, MAX_CONSTANTS]  # where its adjoint is
+    free_count: int
+    width: int  # lanes on the tape for each node
+    data_loss: float
+
     # The probes.
-    slice="i8",  # the one that is being checked
-    probes="i8",
-    lanes="i8",
-    probe_rule=("i8", PROBES),
-    probe_lane=("i8", PROBES),
-    probe_lower=("f8", PROBES),
-    probe_upper=("f8", PROBES),
-    probe_weight=("f8", PROBES),
-    probe_gain=("f8", (PROBES, 3)),  # a term's derivatives by value, slope and curvature
-    # Stretches of one curvature sign.
-    run_peak=("i8", GRID),
-    run_mass=("f8", GRID),
-    penalty=("f8", RULES),
+    slice: int  # the one that is being checked
+    probes: int
+    lanes: int  # in use by the data and the probes
+    probe_constraint: Annotated[Integers, MAX_PROBES]
+    probe_lane: Annotated[Integers, MAX_PROBES]
+    probe_lower: Annotated[Array, MAX_PROBES]
+    probe_upper: Annotated[Array, MAX_PROBES]
+    probe_weight: Annotated[Array, MAX_PROBES]
+    probe_gain: Annotated[Array, (MAX_PROBES, 3)]  # a term's derivatives by each order
+
+    # For each run of grid points whose curvature has one sign.
+    run_peak: Annotated[Integers, MAX_GRID]  # the point where it bends most
+    run_mass: Annotated[Array, MAX_GRID]  # the sum of its curvatures' sizes
+
+    penalty: Annotated[Array, MAX_CONSTRAINTS]  # each constraint's largest so far
+
     # The island.
-    random="u8",
-    max_nodes="i8",
-    charge="f8",  # for each node, in log loss
-)
+    random: np.uint64
+    max_nodes: int
+    node_charge: float  # in log loss
 
 
-def allocate(kind: np.dtype) -> Any:
-    """One zeroed record, starting on a cache line."""
-    memory = np.zeros(kind.itemsize + 64, np.uint8)
-    start = -memory.ctypes.data % 64
-    return memory[start : start + kind.itemsize].view(kind)[0]
-
-
-@kernel
-def padded(count: int) -> int:
-    """The count, rounded up to whole lanes."""
-    return (count + WIDTH - 1) & -WIDTH
+TASK = dtype_of(TreeTask)
+WORK = dtype_of(TreeWork)

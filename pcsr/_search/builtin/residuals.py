@@ -8,59 +8,63 @@ exact derivatives.
 
 import math
 
+from pcsr._compiled.caching import kernel
+from pcsr._compiled.elementary import cos, exp, log, sin
+from pcsr._compiled.lanes import WIDTH, dot, load, nan_if_overflowed, padded, store
 from pcsr._compiled.native import call
+from pcsr._compiled.trees import ADD, CONST, DIV, FURTHER_BINARY, MUL, SUB, VAR, Tree
 from pcsr._search.builtin import terms
-from pcsr._search.builtin.elementary import cos, exp, log, sin
-from pcsr._search.builtin.lanes import WIDTH, load, store, total
 from pcsr._search.builtin.layout import (
-    ADD,
-    CONST,
     COS,
-    DIV,
+    CURVATURE,
     EXP,
-    LANES,
     LOG,
-    MUL,
-    PAIRED,
-    POINTS,
-    PROBES,
+    MAX_LANES,
+    MAX_POINTS,
+    MAX_PROBES,
     SIN,
-    SUB,
+    SLOPE,
     TERM,
-    VAR,
-    Task,
-    Tree,
-    Work,
-    kernel,
-    padded,
+    VALUE,
+    TreeTask,
+    TreeWork,
 )
 from pcsr._types import Array
 
 _SPACING = 5e-5  # of a central difference, as a share of the domain
 _NUDGE = 1e-7  # of a term's arguments, for its derivatives
-_ALMOST_ZERO = 1e-12
+_ALMOST_ZERO = 1e-12  # stands for a residual of 0, whose weight under a user's loss would be 0/0
 
 
 @kernel
-def clear_probes(task: Task, work: Work) -> None:
-    """Leave only the data."""
+def clear_probes(task: TreeTask, work: TreeWork) -> None:
+    """Remove every probe, and put the data's points on the tape."""
     work.probes = 0
     work.lanes = task.points
     for column in range(task.variables):
         for lane in range(0, task.points, WIDTH):
-            store(work.tape, column * LANES + lane, load(task.x, column * POINTS + lane))
+            store(work.tape, column * MAX_LANES + lane, load(task.x, column * MAX_POINTS + lane))
 
 
 @kernel
 def add_probe(
-    task: Task, work: Work, rule: int, x: float, lower: float, upper: float, weight: float
+    task: TreeTask,
+    work: TreeWork,
+    constraint: int,
+    x: float,
+    lower: float,
+    upper: float,
+    weight: float,
 ) -> None:
-    """Ask for the rule's derivative at ``x`` on this slice to lie in limits, if there is room."""
+    """Add a probe at ``x`` on this slice, which keeps the constraint's derivative in these limits.
+
+    Nothing is added if there is no room.
+    """
     probe = work.probes
-    order = task.order[rule]
-    if probe == PROBES:
+    order = task.order[constraint]
+    if probe == MAX_PROBES:
         return
-    work.probe_rule[probe] = rule
+    work.probe_constraint[probe] = constraint
     work.probe_lane[probe] = work.lanes
     work.probe_lower[probe] = lower
     work.probe_upper[probe] = upper
@@ -68,67 +72,67 @@ def add_probe(
     for i in range(order + 1):
         work.tape[work.lanes + i] = x + (i - 0.5 * order) * _SPACING * task.span
         for column in range(1, task.variables):
-            work.tape[column * LANES + work.lanes + i] = task.held[work.slice, column]
+            work.tape[column * MAX_LANES + work.lanes + i] = task.held[work.slice, column]
     work.lanes += order + 1
     work.probes += 1
 
 
 @kernel
-def _difference(task: Task, order: int, values: Array, at: int) -> float:
-    if order == 0:
+def _difference(task: TreeTask, order: int, values: Array, at: int) -> float:
+    """The derivative of this order, from a probe's evenly spaced values that start ``at``."""
+    if order == VALUE:
         return values[at]
     scale = 1.0 / (_SPACING * task.span)
     rise = values[at + 1] - values[at]
-    return rise * scale if order == 1 else (values[at + 2] - values[at + 1] - rise) * scale * scale
+    if order == SLOPE:
+        return rise * scale
+    return (values[at + 2] - values[at + 1] - rise) * scale * scale
 
 
 @kernel
-def _jet(task: Task, values: Array, at: int) -> tuple[float, float, float]:
+def _jet(task: TreeTask, values: Array, at: int) -> tuple[float, float, float]:
     """Value, slope and curvature from the three lanes of a probe."""
     slope = 0.5 * (values[at + 2] - values[at]) / (_SPACING * task.span)
-    return values[at + 1], slope, _difference(task, 2, values, at)
+    return values[at + 1], slope, _difference(task, CURVATURE, values, at)
 
 
 @kernel
-def _term(task: Task, work: Work, probe: int, root: int) -> float:
+def _term(task: TreeTask, work: TreeWork, probe: int, root: int) -> float:
     """A user's term at a probe. Its derivatives go in ``probe_gain``."""
-    address = task.address[work.probe_rule[probe]]
+    address = task.term_address[work.probe_constraint[probe]]
     lane = work.probe_lane[probe]
     s = work.tape[lane + 1]
     jet = _jet(task, work.tape, root + lane)
-    found = terms.call(address, s, jet[0], jet[1], jet[2])
-    for order in range(3 if found != 0.0 else 0):
+    excess = terms.call(address, s, jet[VALUE], jet[SLOPE], jet[CURVATURE])
+    if excess == 0.0:
+        return excess
+    for order in range(3):  # Each turn nudges only the argument of that order.
         step = _NUDGE * (abs(jet[order]) + 1.0)
-        value = jet[0] + step * (order == 0)
-        slope = jet[1] + step * (order == 1)
-        moved = terms.call(address, s, value, slope, jet[2] + step * (order == 2))
-        work.probe_gain[probe, order] = (moved - found) / step
-    return found
+        value = jet[VALUE] + step * (order == VALUE)
+        slope = jet[SLOPE] + step * (order == SLOPE)
+        curvature = jet[CURVATURE] + step * (order == CURVATURE)
+        nudged = terms.call(address, s, value, slope, curvature)
+        work.probe_gain[probe, order] = (nudged - excess) / step
+    return excess
 
 
 @kernel
-def dot(a: Array, a_start: int, b: Array, b_start: int, count: int) -> float:
-    """The dot product of two runs of whole lanes."""
-    result = load(a, a_start) * load(b, b_start)
-    for i in range(WIDTH, count, WIDTH):
-        result = result + load(a, a_start + i) * load(b, b_start + i)
-    return total(result)
+def forward(tree: Tree, task: TreeTask, work: TreeWork) -> None:
+    """Put every node's values at the points and the probes on the tape.
 
-
-@kernel
-def forward(tree: Tree, task: Task, work: Work) -> None:
-    """Record every node's values, and the derivatives of sines, cosines and called operators."""
+    Sines, cosines and called operators also leave their derivatives in their operands' adjoints.
+    """
     tape = work.tape
     width = padded(work.lanes)
     work.width = width
-    nodes = task.variables * LANES
-    for column in range(0, nodes, LANES):
+    first_node = task.variables * MAX_LANES
+    for column in range(0, first_node, MAX_LANES):  # Spare lanes repeat the first point.
         for lane in range(work.lanes, width):
             tape[column + lane] = tape[column]
     for i in range(tree.size):
         op = tree.op[i]
-        out = nodes + i * width
-        work.value_at[i] = int(tree.value[i]) * LANES if op == VAR else out
+        out = first_node + i * width
+        work.value_at[i] = int(tree.value[i]) * MAX_LANES if op == VAR else out
         if op == CONST:
             for lane in range(0, width, WIDTH):
                 store(tape, out + lane, tree.value[i])
@@ -144,8 +148,10 @@ def forward(tree: Tree, task: Task, work: Work) -> None:
                     store(tape, out + lane, a * b)
                 elif op == ADD:
                     store(tape, out + lane, a + b)
+                elif op == SUB:
+                    store(tape, out + lane, a - b)
                 else:
-                    store(tape, out + lane, a - b if op == SUB else a / b + (b - b))
+                    store(tape, out + lane, a / b + nan_if_overflowed(b))
         elif op == EXP:
             for lane in range(0, width, WIDTH):
                 store(tape, out + lane, exp(load(tape, right + lane)))
@@ -160,32 +166,40 @@ def forward(tree: Tree, task: Task, work: Work) -> None:
             for lane in range(0, width, WIDTH):
                 store(tape, out + lane, log(load(tape, right + lane)))
         else:
-            first = work.left[i] if op >= PAIRED else i - 1
-            found = work.called
-            call(task.operator[op], width, tape, tape[work.value_at[first] :], tape[right:], found)
+            first = work.left[i] if op >= FURTHER_BINARY else i - 1
+            left = work.value_at[first]
+            results = work.called  # the values, and then the derivatives by each operand
+            call(task.operator_address[op], width, tape, tape[left:], tape[right:], results)
             for lane in range(0, width, WIDTH):
-                store(tape, out + lane, load(found, lane))
-                store(work.adjoint, (i - 1) * width + lane, load(found, 2 * width + lane))
-                store(work.adjoint, first * width + lane, load(found, width + lane))
+                store(tape, out + lane, load(results, lane))
+                store(work.adjoint, (i - 1) * width + lane, load(results, 2 * width + lane))
+                store(work.adjoint, first * width + lane, load(results, width + lane))
 
 
 @kernel
-def _reweigh(task: Task, work: Work, root: int) -> float:
-    """A user's data loss. Each residual is weighted so that its square has that loss's slope."""
+def _reweigh(task: TreeTask, work: TreeWork, root: int) -> float:
+    """Return a user's data loss, and weight each residual so that its square has that slope."""
     for i in range(task.points):
         error = work.tape[root + i] - task.y[i]
         work.residual[i] = error if error else _ALMOST_ZERO
-    call(task.data_loss, task.points, work.residual, work.residual, work.residual, work.called)
+    call(
+        task.data_loss_address,
+        task.points,
+        work.residual,
+        work.residual,
+        work.residual,
+        work.called,
+    )
     loss = 0.0
     for i in range(task.points):
         loss += task.weight[i] * task.weight[i] * work.called[i]
-        work.gain[i] = task.weight[i] * work.called[task.points + i]
-        work.residual[i] *= work.gain[i]
+        work.loss_weight[i] = task.weight[i] * work.called[task.points + i]
+        work.residual[i] *= work.loss_weight[i]
     return loss
 
 
 @kernel
-def cost(tree: Tree, task: Task, work: Work) -> float:
+def cost(tree: Tree, task: TreeTask, work: TreeWork) -> float:
     """Evaluate the residuals, and return their sum of squares: infinite if any is invalid."""
     forward(tree, task, work)
     root = work.value_at[tree.size - 1]
@@ -193,27 +207,30 @@ def cost(tree: Tree, task: Task, work: Work) -> float:
     for lane in range(0, task.points, WIDTH):
         error = load(work.tape, root + lane) - load(task.y, lane)
         store(residual, lane, error * load(task.weight, lane))
-    result = work.data_loss = dot(residual, 0, residual, 0, task.points)
-    if task.data_loss:
-        result = work.data_loss = _reweigh(task, work, root)
+    squares = dot(residual, 0, residual, 0, task.points)
+    if task.data_loss_address:
+        squares = _reweigh(task, work, root)
+    work.data_loss = squares
     rows = task.points + work.probes
     for probe in range(work.probes):
-        rule = work.probe_rule[probe]
-        if task.kind[rule] == TERM:
+        constraint = work.probe_constraint[probe]
+        if task.kind[constraint] == TERM:
             excess = _term(task, work, probe, root)
         else:
-            found = _difference(task, task.order[rule], work.tape, root + work.probe_lane[probe])
-            excess = found - min(max(found, work.probe_lower[probe]), work.probe_upper[probe])
+            at = root + work.probe_lane[probe]
+            probed = _difference(task, task.order[constraint], work.tape, at)
+            excess = probed - min(max(probed, work.probe_lower[probe]), work.probe_upper[probe])
         excess *= work.probe_weight[probe]
         residual[task.points + probe] = excess
-        result += excess * excess
+        squares += excess * excess
     for row in range(rows, padded(rows)):
         residual[row] = 0.0
-    return result if result < math.inf else math.inf
+    return squares if squares < math.inf else math.inf
 
 
 @kernel
-def _backward(tree: Tree, work: Work) -> None:
+def _backward(tree: Tree, work: TreeWork) -> None:
+    """Find each node's adjoint, from the root down. An addend shares that of its sum."""
     tape = work.tape
     adjoint = work.adjoint
     width = work.width
@@ -235,40 +252,46 @@ def _backward(tree: Tree, work: Work) -> None:
             left = work.value_at[work.left[i]]
             work.adjoint_at[work.left[i]] = to_left
             for lane in range(0, width, WIDTH):
-                g = load(adjoint, own + lane)
+                pull = load(adjoint, own + lane)
                 a = load(tape, left + lane)
                 b = load(tape, right + lane)
-                store(adjoint, to_left + lane, g * b if op == MUL else g / b)
-                store(adjoint, to_right + lane, g * a if op == MUL else g * a / (b * b) * -1.0)
-        elif op != ADD:
-            if op >= PAIRED:
-                to_left = work.adjoint_at[work.left[i]] = work.left[i] * width
-                for lane in range(0, width, WIDTH):
-                    g = load(adjoint, own + lane) * load(adjoint, to_left + lane)
-                    store(adjoint, to_left + lane, g)
-            for lane in range(0, width, WIDTH):
-                g = load(adjoint, own + lane)
-                if op == EXP:
-                    g = g * load(tape, work.value_at[i] + lane)
-                elif op == SUB:
-                    g = g * -1.0
-                elif op == LOG:
-                    g = g / load(tape, right + lane)
+                if op == MUL:
+                    store(adjoint, to_left + lane, pull * b)
+                    store(adjoint, to_right + lane, pull * a)
                 else:
-                    g = g * load(adjoint, to_right + lane)
-                store(adjoint, to_right + lane, g)
+                    store(adjoint, to_left + lane, pull / b)
+                    store(adjoint, to_right + lane, pull * a / (b * b) * -1.0)
+        elif op != ADD:
+            if op >= FURTHER_BINARY:
+                to_left = work.left[i] * width
+                work.adjoint_at[work.left[i]] = to_left
+                for lane in range(0, width, WIDTH):
+                    pull = load(adjoint, own + lane) * load(adjoint, to_left + lane)
+                    store(adjoint, to_left + lane, pull)
+            for lane in range(0, width, WIDTH):
+                pull = load(adjoint, own + lane)
+                if op == EXP:
+                    pull = pull * load(tape, work.value_at[i] + lane)
+                elif op == SUB:
+                    pull = pull * -1.0
+                elif op == LOG:
+                    pull = pull / load(tape, right + lane)
+                else:
+                    pull = pull * load(adjoint, to_right + lane)
+                store(adjoint, to_right + lane, pull)
 
 
 @kernel
-def differentiate(tree: Tree, task: Task, work: Work) -> None:
+def differentiate(tree: Tree, task: TreeTask, work: TreeWork) -> None:
     """Fill the Jacobian at the constants that ``cost`` last saw."""
     _backward(tree, work)
     rows = padded(task.points + work.probes)
-    weights = work.gain if task.data_loss else task.weight
-    for j in range(work.frees):
+    weights = work.loss_weight if task.data_loss_address else task.weight
+    for j in range(work.free_count):
         column = j * rows
         source = work.adjoint_at[work.free[j]]
-        scale = work.scale[j] = tree.value[work.free[j]] if work.logarithmic[j] else 1.0
+        scale = tree.value[work.free[j]] if work.logarithmic[j] else 1.0
+        work.scale[j] = scale
         work.source[j] = source
         for lane in range(padded(task.points), rows, WIDTH):
             store(work.jacobian, column + lane, 0.0)
@@ -276,29 +299,29 @@ def differentiate(tree: Tree, task: Task, work: Work) -> None:
             weighted = load(work.adjoint, source + lane) * load(weights, lane)
             store(work.jacobian, column + lane, weighted * scale)
     for row in range(task.points, padded(task.points)):
-        for j in range(work.frees):
+        for j in range(work.free_count):
             work.jacobian[j * rows + row] = 0.0
     for probe in range(work.probes):
         _differentiate_probe(task, work, probe, rows)
 
 
 @kernel
-def _differentiate_probe(task: Task, work: Work, probe: int, rows: int) -> None:
+def _differentiate_probe(task: TreeTask, work: TreeWork, probe: int, rows: int) -> None:
     """Fill a probe's row, unless it is within its limits."""
-    rule = work.probe_rule[probe]
+    constraint = work.probe_constraint[probe]
     lane = work.probe_lane[probe]
     row = task.points + probe
-    term = task.kind[rule] == TERM
-    order = task.order[rule]
+    is_term = task.kind[constraint] == TERM
+    order = task.order[constraint]
     weight = work.probe_weight[probe]
-    pinned = work.probe_lower[probe] == work.probe_upper[probe] and not term
+    pinned = work.probe_lower[probe] == work.probe_upper[probe] and not is_term
     if not pinned and work.residual[row] == 0.0:
         return
-    for j in range(work.frees):
-        if term:
+    for j in range(work.free_count):
+        if is_term:
             value, slope, curvature = _jet(task, work.adjoint, work.source[j] + lane)
-            entry = work.probe_gain[probe, 0] * value + work.probe_gain[probe, 1] * slope
-            entry += work.probe_gain[probe, 2] * curvature
+            entry = work.probe_gain[probe, VALUE] * value + work.probe_gain[probe, SLOPE] * slope
+            entry += work.probe_gain[probe, CURVATURE] * curvature
         else:
             entry = _difference(task, order, work.adjoint, work.source[j] + lane)
         work.jacobian[j * rows + row] = entry * weight * work.scale[j]

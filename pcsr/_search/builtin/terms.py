@@ -22,10 +22,11 @@ _compiled: dict[tuple[Any, ...], Any] = {}
 
 
 def address(term: Term) -> int:
-    """Where the compiled function is."""
+    """The address of the term's function as machine code, for ``call``."""
     # Numba freezes the variables that a function reads, so one that has changed is a new function.
-    seen = inspect.getclosurevars(term.function)
-    values = (*seen.nonlocals.values(), *seen.globals.values(), *(term.function.__defaults__ or ()))
+    closure = inspect.getclosurevars(term.function)
+    defaults = term.function.__defaults__ or ()
+    values = (*closure.nonlocals.values(), *closure.globals.values(), *defaults)
     key = (term.function.__code__, *map(_frozen, values))
     if key not in _compiled:
         _compiled[key] = _compile(term)
@@ -37,6 +38,7 @@ def _frozen(value: object) -> object:
 
 
 def _compile(term: Term) -> Any:
+    """The term as a C function, by the first way of calling it that Numba can compile."""
     function: Any = njit(error_model="numpy")(getattr(term.function, "py_func", term.function))
 
     def on_numbers(s: float, value: float, slope: float, curvature: float) -> float:
@@ -67,7 +69,7 @@ def _compile(term: Term) -> Any:
 
 @intrinsic
 def call(typing_context: Any, address: Any, s: Any, value: Any, slope: Any, curvature: Any) -> Any:
-    """The term at this address, from a kernel."""
+    """Evaluate the term at this address, from a kernel."""
 
     def generate(context: Any, builder: ir.IRBuilder, signature: Any, args: Any) -> ir.Value:
         kind = ir.FunctionType(ir.DoubleType(), [ir.DoubleType()] * 4)

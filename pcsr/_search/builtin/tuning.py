@@ -5,13 +5,17 @@ It stands beside ``least_squares.minimise`` because it is faster: see ``benchmar
 
 import math
 
-from pcsr._search.builtin.elementary import exp
-from pcsr._search.builtin.lanes import WIDTH, load, store, store_totals
-from pcsr._search.builtin.layout import CONST, EXP, MUL, Task, Tree, Work, kernel, padded
-from pcsr._search.builtin.residuals import cost, differentiate, dot
-from pcsr._search.builtin.trees import arity, link
+from pcsr._compiled.caching import kernel
+from pcsr._compiled.elementary import exp
+from pcsr._compiled.lanes import WIDTH, dot, load, padded, rounded_down, store, store_totals
+from pcsr._compiled.trees import CONST, MUL, Tree, arity, link
+from pcsr._search.builtin.layout import EXP, TreeTask, TreeWork
+from pcsr._search.builtin.residuals import cost, differentiate
 
 _FIRST_DAMPING = 0.01
+# The damping is multiplied by one of these after each step.
+_AFTER_SUCCESS = 0.2
+_AFTER_FAILURE = 8.0
 # How the damping is shared between its two terms.
 _BY_CURVATURE = 0.002
 _BY_SIZE = 10.0
@@ -23,13 +27,13 @@ _HOPED_PROMISES = 4.0
 
 
 @kernel
-def prepare(tree: Tree, work: Work) -> None:
+def prepare(tree: Tree, work: TreeWork) -> None:
     """Find each operator's left child, and list the constants to tune."""
     starts = work.value_at  # free until the first evaluation
     link(tree, starts, work.left)
     # In exp(c*exp(u)), c can span many decades, and its logarithm is the natural unknown.
-    work.frees = 0
-    enclosed_from = tree.size
+    work.free_count = 0
+    enclosed_from = tree.size  # A node from here on is inside a function.
     for i in range(tree.size - 1, -1, -1):
         if arity(tree.op[i]) == 1:
             enclosed_from = min(enclosed_from, starts[i])
@@ -39,23 +43,23 @@ def prepare(tree: Tree, work: Work) -> None:
             work.scales_exp[i - 1] = product and tree.op[work.left[i]] == EXP
             work.scales_exp[work.left[i]] = product and tree.op[i - 1] == EXP
         elif tree.op[i] == CONST and not work.frozen[i]:
-            work.free[work.frees] = i
-            work.logarithmic[work.frees] = tree.size > 1 and work.scales_exp[i]
-            work.frees += 1
+            work.free[work.free_count] = i
+            work.logarithmic[work.free_count] = tree.size > 1 and work.scales_exp[i]
+            work.free_count += 1
 
 
 @kernel
-def _linearise(tree: Tree, task: Task, work: Work) -> None:
+def _linearise(tree: Tree, task: TreeTask, work: TreeWork) -> None:
     """Save the constants, and form the normal equations there."""
-    count = work.frees
-    stride = padded(work.frees)
+    count = work.free_count
+    stride = padded(work.free_count)
     rows = padded(task.points + work.probes)
     differentiate(tree, task, work)
     for i in range(count):
         work.gradient[i] = dot(work.jacobian, i * rows, work.residual, 0, rows)
         work.saved[i] = tree.value[work.free[i]]
         # Four columns at a time. What falls below the diagonal or past the last is never used.
-        for j in range(i & -4, count, 4):
+        for j in range(rounded_down(i, 4), count, 4):
             own = load(work.jacobian, i * rows)
             at = j * rows
             a = own * load(work.jacobian, at)
@@ -73,10 +77,10 @@ def _linearise(tree: Tree, task: Task, work: Work) -> None:
 
 
 @kernel
-def _factorise(tree: Tree, work: Work, damping: float, current: float) -> bool:
-    """Eliminate the damped normal equations down to their upper triangle."""
-    count = work.frees
-    stride = padded(work.frees)
+def _factorise(tree: Tree, work: TreeWork, damping: float, current: float) -> bool:
+    """Eliminate the damped normal equations to an upper triangle. False if they are singular."""
+    count = work.free_count
+    stride = padded(work.free_count)
     factor = work.factor
     for at in range(0, count * stride, WIDTH):
         store(factor, at, load(work.normal, at))
@@ -89,11 +93,12 @@ def _factorise(tree: Tree, work: Work, damping: float, current: float) -> bool:
     for i in range(count):
         # Each part of a row stays in registers while the rows above are taken from it.
         at = i * stride
-        first = i & -WIDTH
+        first = rounded_down(i, WIDTH)
         row = load(factor, at + first)
-        for p in range(i):
-            multiple = work.transposed[at + p] = factor[p * stride + i] * work.inverse_pivot[p]
-            row = row - load(factor, p * stride + first) * multiple
+        for above in range(i):
+            multiple = factor[above * stride + i] * work.inverse_pivot[above]
+            work.multiples[at + above] = multiple
+            row = row - load(factor, above * stride + first) * multiple
         store(factor, at + first, row)
         pivot = factor[at + i]
         if not 0.0 < pivot < math.inf:
@@ -101,46 +106,51 @@ def _factorise(tree: Tree, work: Work, damping: float, current: float) -> bool:
         work.inverse_pivot[i] = 1.0 / pivot
         for j in range(first + WIDTH, stride, WIDTH):
             row = load(factor, at + j)
-            for p in range(i):
-                row = row - load(factor, p * stride + j) * work.transposed[at + p]
+            for above in range(i):
+                row = row - load(factor, above * stride + j) * work.multiples[at + above]
             store(factor, at + j, row)
     return True
 
 
 @kernel
-def _move(tree: Tree, work: Work) -> float:
-    """Take the step that answers the gradient in ``work.step``, and return the gain it promises.
+def _move(tree: Tree, work: TreeWork) -> float:
+    """Solve the normal equations and move the constants. Returns the predicted fall in cost.
 
-    Both substitutions work on whole lanes, and spoil only entries that they have already read.
+    ``work.step`` holds the gradient at first, and is used up. Both substitutions work on whole
+    lanes, and spoil only entries that they have already read.
     """
-    count = work.frees
-    stride = padded(work.frees)
+    count = work.free_count
+    stride = padded(work.free_count)
     step = work.step
     promised = 0.0
-    for p in range(count):
-        multiple = work.halfway[p] = step[p] * work.inverse_pivot[p]
-        promised += multiple * step[p]
-        for j in range((p + 1) & -WIDTH, stride, WIDTH):
-            store(step, j, load(step, j) - load(work.factor, p * stride + j) * multiple)
-    for p in range(count - 1, -1, -1):
-        change = work.halfway[p]
-        for j in range(0, p, WIDTH):
-            remainder = load(work.halfway, j) - load(work.transposed, p * stride + j) * change
+    for i in range(count):
+        multiple = step[i] * work.inverse_pivot[i]
+        work.halfway[i] = multiple
+        promised += multiple * step[i]
+        for j in range(rounded_down(i + 1, WIDTH), stride, WIDTH):
+            store(step, j, load(step, j) - load(work.factor, i * stride + j) * multiple)
+    for i in range(count - 1, -1, -1):
+        change = work.halfway[i]
+        for j in range(0, i, WIDTH):
+            remainder = load(work.halfway, j) - load(work.multiples, i * stride + j) * change
             store(work.halfway, j, remainder)
-        if work.logarithmic[p]:
-            tree.value[work.free[p]] *= exp(-change)
+        if work.logarithmic[i]:
+            tree.value[work.free[i]] *= exp(-change)
         else:
-            tree.value[work.free[p]] -= change
+            tree.value[work.free[i]] -= change
     return promised
 
 
 @kernel
-def tune(tree: Tree, task: Task, work: Work, trials: int, limit: float) -> float:
-    """Lower the cost, and return it. Gives up early if it will not get below ``limit``."""
+def tune(tree: Tree, task: TreeTask, work: TreeWork, trials: int, limit: float) -> float:
+    """Fit the constants in at most so many trial steps, and return the sum of squares.
+
+    It gives up early if that will not get below ``limit``.
+    """
     current = cost(tree, task, work)
-    if current == math.inf or not work.frees or not task.tune:
+    if current == math.inf or not work.free_count or not task.tune:
         return current
-    count = work.frees
+    count = work.free_count
     damping = _FIRST_DAMPING
     moved = True
     data_loss = work.data_loss
@@ -159,15 +169,15 @@ def tune(tree: Tree, task: Task, work: Work, trials: int, limit: float) -> float
             gain = current - reached
             current = reached
             data_loss = work.data_loss
-            damping *= 0.2
+            damping *= _AFTER_SUCCESS
             if gain < _CONVERGED * current:
                 break
-            if trial and current - _HOPED_GAINS * gain > limit:
+            if trial > 0 and current - _HOPED_GAINS * gain > limit:
                 break
         else:
             for j in range(count):
                 tree.value[work.free[j]] = work.saved[j]
-            damping *= 8.0
+            damping *= _AFTER_FAILURE
             if promised < _CONVERGED * current or current - _HOPED_PROMISES * promised > limit:
                 break
     work.data_loss = data_loss

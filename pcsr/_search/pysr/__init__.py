@@ -18,15 +18,15 @@ from pcsr._search.pysr.process import worker
 def run(problem: Problem, settings: Settings, watch: Watch | None = None) -> Outcome:
     """Search with PySR. On Ctrl-C, return the last front that it saved."""
     job = describe(problem, settings)
-    latest = ""
+    latest_csv = ""
     interrupted = False
     history: list[Node | None] = []
     with worker() as pysr, closing(pysr.fronts(job)) as reports:
         try:
-            for evolved, latest in enumerate(reports, 1):
-                if evolved % POPULATIONS:
+            for evolved, latest_csv in enumerate(reports, 1):
+                if evolved % POPULATIONS != 0:  # An iteration evolves every population once.
                     continue
-                front = read_front(latest)
+                front = read_front(latest_csv)
                 history.append(min(front, key=front.__getitem__, default=None))
                 lowest = min(front.values(), default=math.inf)
                 if watch and watch(len(history), lowest, partial(tuple, front)):
@@ -34,4 +34,4 @@ def run(problem: Problem, settings: Settings, watch: Watch | None = None) -> Out
         except KeyboardInterrupt:
             interrupted = True
     recorded = {"populations": POPULATIONS, "versions": pysr.versions}
-    return Outcome(tuple(read_front(latest)), tuple(history), interrupted, recorded)
+    return Outcome(tuple(read_front(latest_csv)), tuple(history), interrupted, recorded)

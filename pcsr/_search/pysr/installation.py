@@ -50,7 +50,7 @@ class Installation:
 
 
 def _pip_variables() -> dict[str, str]:
-    """The worker finds the packages that we find, and with PCSR_OFFLINE=1 downloads nothing."""
+    """Variables with which the worker finds our packages, and stays offline if PCSR_OFFLINE=1."""
     path = os.pathsep.join(str(Path(entry).absolute()) for entry in sys.path)
     variables = {**os.environ, "PYTHONPATH": path}
     if os.environ.get("PCSR_OFFLINE", "") not in ("", "0"):
@@ -59,7 +59,7 @@ def _pip_variables() -> dict[str, str]:
 
 
 def _conda_variables(prefix: Path, scratch: Path) -> dict[str, str]:
-    """The environment's own Julia and packages, whatever others the user has, and no download."""
+    """Variables that choose conda's own Julia and packages over a user's, and forbid downloads."""
     kept = {
         name: value
         for name, value in os.environ.items()
@@ -130,7 +130,8 @@ def _create(tool: str, prefix: Path) -> None:
     shutil.rmtree(prefix, ignore_errors=True)  # What an earlier attempt left.
     command = [tool, "create", "--yes", "--quiet", "--prefix", str(prefix)]
     command += ["--override-channels", "--channel", "conda-forge", *_CONDA_PACKAGES]
-    if status := subprocess.run(command, check=False).returncode:
+    status = subprocess.run(command, check=False).returncode
+    if status != 0:
         shutil.rmtree(prefix, ignore_errors=True)
         raise InputError(f"{Path(tool).name} could not install PySR (exit status {status})")
     (prefix / _COMPLETE).write_text("\n".join(_CONDA_PACKAGES) + "\n", encoding="utf-8")

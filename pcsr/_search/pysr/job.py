@@ -52,7 +52,7 @@ NOT_IN_OLD = ("weight_swap_operands", "weight_rotate_tree", "probability_negate_
 
 
 def for_version(job: dict[str, Any], version: str) -> dict[str, Any]:
-    """The job, in the words of this version of PySR."""
+    """The job, with the arguments that this version of PySR takes."""
     if not version.startswith("0."):
         return job
     dropped = (*NOT_IN_OLD, "parallelism", "input_stream")
@@ -109,19 +109,25 @@ def objective(problem: Problem, guard: bool) -> str:
     return f"PcsrLoss.Objective(Any[{constraints}], Vector{{Float64}}[{points}])"
 
 
-def _constraint(c: _Constraint) -> str:
-    if isinstance(c, Modes):
-        return f"PcsrLoss.Modes({int(c.count)}, {_numbers([_CURVATURE_FLOOR, *c.over, c.weight])})"
-    if isinstance(c, Term):
-        raise InputError(f"the pysr engine cannot run Python, such as the term '{c.name}'")
-    return f"PcsrLoss.Band({c.order:d}, {_numbers([c.lower, c.upper, *c.over, c.weight])})"
+def _constraint(constraint: _Constraint) -> str:
+    """Julia that builds this constraint."""
+    if isinstance(constraint, Term):
+        name = constraint.name
+        raise InputError(f"the pysr engine cannot run Python, such as the term '{name}'")
+    if isinstance(constraint, Modes):
+        numbers = _numbers([_CURVATURE_FLOOR, *constraint.over, constraint.weight])
+        return f"PcsrLoss.Modes({int(constraint.count)}, {numbers})"
+    numbers = _numbers([constraint.lower, constraint.upper, *constraint.over, constraint.weight])
+    return f"PcsrLoss.Band({constraint.order:d}, {numbers})"
 
 
 def _numbers(values: Iterable[float]) -> str:
+    """The numbers as a list in Julia, without its brackets."""
     return ", ".join(repr(float(value)).replace("inf", "Inf") for value in values)
 
 
 def _check(problem: Problem, settings: Settings) -> None:
+    """Raise ``InputError`` for whatever only the built-in engine can do."""
     if problem.variables != ("s",):
         raise InputError("the pysr engine takes only the one variable s; use the builtin engine")
     if problem.tolerances is not None or settings.steps:

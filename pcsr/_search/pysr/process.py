@@ -56,6 +56,7 @@ class Worker:
         self._cleanup.close()
 
     def _answers(self, job: dict[str, Any]) -> Iterator[dict[str, Any]]:
+        """Send the job, and yield each message until it is done. A failure is a ``SearchError``."""
         process = self.process or self._start()
         assert process.stdin is not None and process.stdout is not None
         with suppress(BrokenPipeError):  # It has died, which is reported below.
@@ -70,18 +71,18 @@ class Worker:
                 return
             yield message
         log = (self._folder / _LOG).read_text(encoding="utf-8", errors="replace")
-        raise SearchError(_death(process.wait(), log))
+        raise SearchError(_exit_message(process.wait(), log))
 
     def _start(self) -> subprocess.Popen[str]:
-        keep = self._cleanup.enter_context
-        self._folder = Path(keep(tempfile.TemporaryDirectory(prefix="pcsr-")))
+        until_stopped = self._cleanup.enter_context
+        self._folder = Path(until_stopped(tempfile.TemporaryDirectory(prefix="pcsr-")))
         self.process = subprocess.Popen(
             self.installation.command(str(WORKER)),
             cwd=self._folder,
             env=self.installation.environment(self._folder),
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
-            stderr=keep((self._folder / _LOG).open("wb")),
+            stderr=until_stopped((self._folder / _LOG).open("wb")),
             encoding="utf-8",
             start_new_session=True,  # Ctrl-C is for us to handle.
         )
@@ -102,7 +103,7 @@ def _kill(process: subprocess.Popen[str]) -> None:
             pipe.close()
 
 
-def _death(status: int, log: str) -> str:
+def _exit_message(status: int, log: str) -> str:
     """What to tell the user of a process that ended with no answer."""
     if status < 0:
         name = signal.strsignal(-status)

@@ -134,7 +134,7 @@ def one_line(error: Exception) -> str:
 
 
 def main() -> int:
-    """Return the exit status."""
+    """Run each job that arrives on stdin, until it closes or one fails. Returns the exit status."""
     if sys.platform == "linux":  # Elsewhere, a killed caller is noticed at the next report.
         ctypes.CDLL(None).prctl(_SIGNAL_AT_PARENTS_DEATH, signal.SIGKILL)
 

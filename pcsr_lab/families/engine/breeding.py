@@ -1,16 +1,53 @@
-"""One round on one island: new forms from old, each started from its parent's parameters."""
+"""One round on one island: new forms from old, each started from its parent's parameters.
+
+A chain of tests on one random ``draw`` picks one branch. Each branch's probability is the gap
+between its number and the one before.
+"""
 
 import math
 
-from pcsr._search.builtin.chance import bell, below, uniform
-from pcsr._search.builtin.elementary import exp, log
-from pcsr._search.builtin.layout import ADD, CONST, DIV, MUL, NODES, VAR, Tree, Work, kernel
-from pcsr._search.builtin.selection import Trees, admit, record, tournament
-from pcsr._search.builtin.trees import arity, copy, extend, push, start_of
-from pcsr._search.builtin.variation import attach, crossover, graft
+from pcsr._compiled.caching import kernel
+from pcsr._compiled.chance import bell, below, uniform
+from pcsr._compiled.elementary import exp, log
+from pcsr._compiled.selection import BEST, WORST, admit, lowest_loss, tournament
+from pcsr._compiled.trees import (
+    ADD,
+    CAPACITY,
+    CONST,
+    DIV,
+    MUL,
+    VAR,
+    Tree,
+    Trees,
+    arity,
+    attach,
+    copy,
+    crossover,
+    extend,
+    graft,
+    push,
+    start_of,
+)
 from pcsr._types import Array
 from pcsr_lab.families.engine.fitting import copy_rows, refine
-from pcsr_lab.families.engine.grammar import LOG1P, POW, SEEN, TO_ZERO, Views, admissible
+from pcsr_lab.families.engine.grammar import (
+    FIRST_SHAPE,
+    LOG1P,
+    POW,
+    SCALE,
+    SEEN_SLOTS,
+    TO_ZERO,
+    FormWork,
+    Views,
+    admissible,
+)
+
+# An island's ``fits`` has the views' rows for each member, for each form of the hall, and last
+# for these three.
+_CHILD = -3
+_SPARE = -2
+GUESSES = -1
+EXTRA_FITS = 3
 
 _ALIKE = 0.002  # Forms whose log losses differ by less count as one.
 _PARENT_ENTRANTS = 3
@@ -18,59 +55,81 @@ _VICTIM_ENTRANTS = 3
 # Three probabilities.
 _FROM_HALL = 0.25
 _ANOTHER_MUTATION = 0.45
-_AGAIN = 0.03
+_ANOTHER_TRY = 0.03  # for a form that was tried lately
+# How often to try for an admissible form: by mutation, and from nothing.
 _ATTEMPTS = 200
-_SETTLING = 4  # A visitor is fitted this often, since it has no parameters for these views.
+_FRESH_ATTEMPTS = 20_000
+_MOST_NODES_TO_MUTATE = CAPACITY // 4
+_VISITOR_FITS = 4  # A visitor is fitted this often, since it has no parameters for these views.
+_LARGEST_LOSS = 1e300  # stands for infinity, which ``log`` does not take
+# A form's hash is a polynomial in its codes, shifted to be positive, modulo a prime.
+_HASH_BASE = 1_000_003
+_HASH_SHIFT = 16
+_HASH_PRIME = 2_147_483_647
 
 
 @kernel
-def _leaf(tree: Tree, work: Work, parameters: int) -> None:
+def _shape_parameter(work: FormWork, parameters: int) -> int:
+    """The code of a random shape parameter."""
+    return -(FIRST_SHAPE + below(work, parameters - FIRST_SHAPE))
+
+
+@kernel
+def _leaf(tree: Tree, work: FormWork, parameters: int) -> None:
+    """Append u, a random constant, the scale or a shape parameter."""
     draw = uniform(work)
     if draw < 0.3:
         push(tree, VAR)
     elif draw < 0.6:
         push(tree, CONST, exp(bell(work)))
+    elif draw < 0.66 or parameters <= FIRST_SHAPE:
+        push(tree, -SCALE)
     else:
-        push(tree, -1 if draw < 0.66 or parameters < 3 else -2 - below(work, parameters - 2))
+        push(tree, _shape_parameter(work, parameters))
 
 
 @kernel
-def _operator(work: Work, children: int) -> int:
-    return LOG1P + below(work, TO_ZERO - LOG1P) if children == 1 else ADD + below(work, 4)
+def _operator(work: FormWork, operands: int) -> int:
+    """The code of a random operator with so many operands, other than ``TO_ZERO``."""
+    if operands == 1:
+        return LOG1P + below(work, TO_ZERO - LOG1P)
+    return ADD + below(work, DIV + 1 - ADD)
 
 
 @kernel
-def _grow(tree: Tree, work: Work, parameters: int, operators: int) -> None:
+def _grow(tree: Tree, work: FormWork, parameters: int, operators: int) -> None:
     """Append a random chain of operators."""
     _leaf(tree, work, parameters)
     for _ in range(operators):
-        children = 1 + below(work, 2)
-        if children == 2:
+        operands = 1 + below(work, 2)
+        if operands == 2:
             _leaf(tree, work, parameters)
-        push(tree, _operator(work, children))
+        push(tree, _operator(work, operands))
 
 
 @kernel
-def _new_part(child: Tree, donor: Tree, work: Work, parameters: int) -> None:
+def _new_part(child: Tree, donor: Tree, work: FormWork, parameters: int) -> None:
+    """Append a subtree of the donor, a function of a shape parameter, or a random subtree."""
     draw = uniform(work)
     if draw < 0.25:
         graft(child, donor, work)
-    elif draw < 0.4 and parameters > 2:  # It ties this place to a parameter that is used elsewhere.
-        push(child, -2 - below(work, parameters - 2))
+    elif draw < 0.4 and parameters > FIRST_SHAPE:
+        # This ties the place to a parameter that is used elsewhere.
+        push(child, _shape_parameter(work, parameters))
         push(child, _operator(work, 1))
     else:
         _grow(child, work, parameters, below(work, 1 + below(work, 4)))
 
 
 @kernel
-def _mutate(child: Tree, parent: Tree, donor: Tree, work: Work, parameters: int) -> None:
-    """Make one random change. Several start out nearly neutral, as in the engine's own."""
+def _mutate(child: Tree, parent: Tree, donor: Tree, work: FormWork, parameters: int) -> None:
+    """Make ``child`` the parent with one random change. Several start out nearly neutral."""
     draw = uniform(work)
     root = below(work, parent.size)
     if draw < 0.06:
         crossover(child, parent, donor, work)
         return
-    if draw < 0.1:
+    if draw < 0.1:  # The form gains or loses its shift to zero.
         copy(child, parent)
         if child.op[child.size - 1] == TO_ZERO:
             child.size -= 1
@@ -78,34 +137,34 @@ def _mutate(child: Tree, parent: Tree, donor: Tree, work: Work, parameters: int)
             push(child, TO_ZERO)
         return
     first = start_of(parent, root)
-    children = arity(parent.op[root])
+    operands = arity(parent.op[root])
     child.size = 0
     extend(child, parent, child.size, first)
-    if draw < 0.3 and children:  # The operator gives way to an operand.
+    if draw < 0.3 and operands:  # The operator gives way to an operand.
         middle = start_of(parent, root - 1)
-        if children == 2 and uniform(work) < 0.5:
+        if operands == 2 and uniform(work) < 0.5:
             extend(child, parent, first, middle)
         else:
             extend(child, parent, middle, root)
-    elif draw < 0.42 and children:
+    elif draw < 0.42 and operands:  # Another operator takes its place.
         extend(child, parent, first, root)
-        push(child, _operator(work, children))
-    elif draw < 0.52:
+        push(child, _operator(work, operands))
+    elif draw < 0.52:  # A new part replaces the subtree.
         _new_part(child, donor, work, parameters)
-    elif draw < 0.6:  # A new operand goes on the left.
+    elif draw < 0.6:  # A new part is raised to the subtree, or divided by it.
         _new_part(child, donor, work, parameters)
         extend(child, parent, first, root + 1)
-        push(child, POW + below(work, 2))
-    else:
+        push(child, DIV if below(work, 2) else POW)
+    else:  # The subtree becomes the first operand of a new operator.
         extend(child, parent, first, root + 1)
         if draw < 0.72:
             push(child, _operator(work, 1))
         elif draw < 0.78:
-            attach(child, MUL + below(work, 2), 1.0)
+            attach(child, POW if below(work, 2) else MUL, 1.0)
         else:
             _new_part(child, donor, work, parameters)
             op = _operator(work, 2)
-            if draw > 0.88:
+            if draw > 0.88:  # The new part starts weak: times a small number, or to its power.
                 attach(child, MUL if op == ADD else POW, exp(-2.5 + bell(work)))
                 op = DIV if op == POW else op
             push(child, op)
@@ -113,24 +172,27 @@ def _mutate(child: Tree, parent: Tree, donor: Tree, work: Work, parameters: int)
 
 
 @kernel
-def _is_new(tree: Tree, work: Work) -> bool:
+def _is_new(tree: Tree, work: FormWork) -> bool:
     """Whether this form has not been tried lately, or is due another try."""
-    digest = 0
+    key = 0
     for i in range(tree.size):
-        digest = (digest * 1_000_003 + tree.op[i] + 16) % 2_147_483_647
-    mark = 1 + digest // SEEN % 255
-    place = digest % SEEN
-    seen = work.seen[place] == mark
-    work.seen[place] = mark
-    return not seen or uniform(work) < _AGAIN
+        key = (key * _HASH_BASE + tree.op[i] + _HASH_SHIFT) % _HASH_PRIME
+    slot = key % SEEN_SLOTS
+    mark = 1 + key // SEEN_SLOTS % 255  # a byte other than 0, which is an empty slot
+    seen = work.seen[slot] == mark
+    work.seen[slot] = mark
+    return not seen or uniform(work) < _ANOTHER_TRY
 
 
 @kernel
-def _offspring(spare: Trees, parent: Tree, donor: Tree, work: Work, views: Views) -> bool:
-    """Put an admissible new form in ``spare[0]``: a random one, if the parent is none."""
+def _offspring(spare: Trees, parent: Tree, donor: Tree, work: FormWork, views: Views) -> bool:
+    """Put an admissible new form in ``spare[0]``, or return False.
+
+    It is a mutation of the parent, or a random form if the parent is empty.
+    """
     parameters = views.parameters
     child = spare[0]
-    for _ in range(_ATTEMPTS if parent.size else 100 * _ATTEMPTS):
+    for _ in range(_ATTEMPTS if parent.size else _FRESH_ATTEMPTS):
         if parent.size:
             _mutate(child, parent, donor, work, parameters)
         else:
@@ -138,7 +200,7 @@ def _offspring(spare: Trees, parent: Tree, donor: Tree, work: Work, views: Views
             _grow(child, work, parameters, parameters + below(work, 4))
             if uniform(work) < 0.5:
                 push(child, TO_ZERO)
-        while child.size < NODES // 4 and uniform(work) < _ANOTHER_MUTATION:
+        while child.size < _MOST_NODES_TO_MUTATE and uniform(work) < _ANOTHER_MUTATION:
             copy(spare[1], child)
             _mutate(child, spare[1], donor if donor.size else spare[1], work, parameters)
         if admissible(child, work, views) and _is_new(child, work):
@@ -148,54 +210,65 @@ def _offspring(spare: Trees, parent: Tree, donor: Tree, work: Work, views: Views
 
 @kernel
 def _keep(
-    child: Tree, people: Trees, hall: Trees, fits: Array, victim: int, views: Views, work: Work
+    child: Tree,
+    population: Trees,
+    hall: Trees,
+    fits: Array,
+    victim: int,
+    views: Views,
+    work: FormWork,
 ) -> None:
     """Give a fitted form any place that it has earned. Tuning may have made it inadmissible."""
     if not (child.loss < math.inf and admissible(child, work, views)):
         return
-    rows = fits[-3]
+    rows = fits[_CHILD]
     if child.loss < hall[child.size].loss:
         copy(hall[child.size], child)
-        copy_rows(fits[len(people) + child.size], rows, 0, len(rows))
-    place = admit(child, people, victim, work, _ALIKE)
+        copy_rows(fits[len(population) + child.size], rows, 0, len(rows))
+    place = admit(child, population, victim, work.node_charge, _ALIKE)
     if place >= 0:
         copy_rows(fits[place], rows, 0, len(rows))
 
 
 @kernel
 def iterate(
-    people: Trees, hall: Trees, spare: Trees, fits: Array, views: Views, work: Work
+    population: Trees, hall: Trees, spare: Trees, fits: Array, views: Views, work: FormWork
 ) -> None:
-    """Breed. ``fits`` has the views' rows for each person, each of the hall, and three spares.
+    """Fit any visitors to this island's views, and then breed. ``spare`` is room for two trees.
 
-    The last of those holds the first guesses. A person with no loss has come from other views.
+    A visitor is a member with nodes and no loss, which has come from another island.
     """
     child = spare[0]
-    for place in range(len(people)):
-        if people[place].size and people[place].loss == math.inf:
-            copy(child, people[place])
-            people[place].size = 0
-            for _ in range(_SETTLING):
-                child.loss = refine(child, views, fits[place], math.inf, fits[-3], fits[-2], work)
-                copy_rows(fits[place], fits[-3], 0, len(fits[-3]))
-            _keep(child, people, hall, fits, place, views, work)
+    rows = fits[_CHILD]
+    spare_rows = fits[_SPARE]
+    for place in range(len(population)):
+        if population[place].size and population[place].loss == math.inf:
+            copy(child, population[place])
+            population[place].size = 0
+            start = fits[place]
+            for _ in range(_VISITOR_FITS):
+                child.loss = refine(child, views, start, math.inf, rows, spare_rows, work)
+                copy_rows(start, rows, 0, len(rows))
+            _keep(child, population, hall, fits, place, views, work)
     for _ in range(work.offspring):
-        victim = tournament(people, work, _VICTIM_ENTRANTS, -1.0)
-        place = tournament(people, work, _PARENT_ENTRANTS, 1.0)
-        parent = people[place]
-        donor = people[below(work, len(people))]
+        victim = tournament(population, work, _VICTIM_ENTRANTS, WORST)
+        place = tournament(population, work, _PARENT_ENTRANTS, BEST)
+        parent = population[place]
+        donor = population[below(work, len(population))]
         size = 1 + below(work, work.max_nodes)
         if not donor.size:  # Until the population is full, an offspring is often a new form.
             parent = donor
         elif uniform(work) < _FROM_HALL and hall[size].size:
             parent = hall[size]
-            place = len(people) + size
+            place = len(population) + size
         if not _offspring(spare, parent, donor, work, views):
             continue
         allowed = math.inf
         if parent.size:
-            bar = people[victim].score - work.charge * child.size
-            allowed = max(bar, log(min(record(hall, child.size), 1e300))) - log(parent.loss)
-        start = fits[place if parent.size else -1]
-        child.loss = refine(child, views, start, allowed, fits[-3], fits[-2], work)
-        _keep(child, people, hall, fits, victim, views, work)
+            # The child is of use if it beats the victim, or every form so far that is no longer.
+            to_beat_victim = population[victim].score - work.node_charge * child.size
+            to_beat_hall = log(min(lowest_loss(hall, child.size), _LARGEST_LOSS))
+            allowed = max(to_beat_victim, to_beat_hall) - log(parent.loss)
+        start = fits[place if parent.size else GUESSES]
+        child.loss = refine(child, views, start, allowed, rows, spare_rows, work)
+        _keep(child, population, hall, fits, victim, views, work)

@@ -7,31 +7,56 @@ It stands beside ``least_squares.minimise`` because it is faster: see ``benchmar
 
 import math
 
-from pcsr._search.builtin.chance import below
-from pcsr._search.builtin.elementary import exp, log
-from pcsr._search.builtin.layout import Tree, Work, kernel
+from pcsr._compiled.caching import kernel
+from pcsr._compiled.chance import below
+from pcsr._compiled.elementary import exp, log
+from pcsr._compiled.trees import Tree
 from pcsr._types import Array
 from pcsr_lab.families.engine.evaluation import linearise, prepare
-from pcsr_lab.families.engine.grammar import HIGHEST_POWER, LOSS, POW, SHORT_OF_ZERO, TO_ZERO, Views
+from pcsr_lab.families.engine.grammar import (
+    FIRST_SHAPE,
+    HIGHEST_POWER,
+    HIGHEST_TOP,
+    LOSS,
+    POW,
+    SCALE,
+    SHORT_OF_ZERO,
+    TO_ZERO,
+    TOP,
+    FormWork,
+    Views,
+)
 
-REACH = 12.0  # The logarithm of a parameter stays within this of zero, or the scale of its guess.
+# How far a logarithm may go from zero or, for the scale, from its guess.
+_PARAMETER_REACH = 12.0
 _CONSTANT_REACH = math.log(1000)
 _POWER_REACH = math.log(HIGHEST_POWER)
+# A form is first tried on so many views, and then on so many times more.
 _FIRST_VIEWS = 6
 _GROWTH = 3
-_STEPS = 10
-_PASSES = 3
-_LAST_PASSES = 8
-_LONGEST_STEP = 2.0
+# The most steps: for a view's parameters, for the constants, and for those on all the views.
+_VIEW_STEPS = 10
+_CONSTANT_STEPS = 3
+_LAST_CONSTANT_STEPS = 8
+_LONGEST_STEP = 2.0  # in a logarithm
+_FIRST_VIEW_DAMPING = 0.03
+_FIRST_CONSTANT_DAMPING = 0.002
 # Two charges, in log loss.
 _REPEAT_CHARGE = 0.005
 _SCATTER_CHARGE = 0.02
 _CONVERGED = 0.004  # A step that gains less than this share of the cost is the last.
+_NEGLIGIBLE = 1e-3  # An error below this share of the floor does not matter.
+_HOPED_PROMISES = 8.0  # Tuning ends if so many times a step's promise would not save the form.
+# In ``work.normal`` and ``work.shared``, places 0 and 1 take turns as this point and the trial.
+_ELIMINATED = 2
 
 
 @kernel
 def _eliminate(source: Array, out: Array, count: int, size: int, extra: float) -> bool:
-    """Copy bordered equations of this size, damp the first ``count`` and eliminate them."""
+    """Copy normal equations to ``out``, and eliminate the first ``count`` of ``size`` unknowns.
+
+    Column ``size`` is their right-hand side. ``extra`` damps the diagonal. False if it is singular.
+    """
     for a in range(size + 1):
         for b in range(a, size + 1):
             out[a, b] = source[a, b]
@@ -49,7 +74,7 @@ def _eliminate(source: Array, out: Array, count: int, size: int, extra: float) -
 
 @kernel
 def _substitute(factor: Array, count: int, size: int, step: Array) -> None:
-    """The step that the eliminated equations ask for, cut down if it is long."""
+    """Solve the eliminated equations into ``step``, and shorten that to ``_LONGEST_STEP``."""
     longest = _LONGEST_STEP
     for a in range(count - 1, -1, -1):
         value = factor[a, size]
@@ -62,25 +87,27 @@ def _substitute(factor: Array, count: int, size: int, step: Array) -> None:
 
 
 @kernel
-def _fit_view(tree: Tree, views: Views, view: int, row: Array, work: Work) -> int:
-    """Fit a view's row in place. Returns which of ``work.normal`` goes with it, or -1."""
+def _fit_view(tree: Tree, views: Views, view: int, row: Array, work: FormWork) -> int:
+    """Fit a view's row in place. Returns its place in ``work.normal``, or -1 if it is invalid."""
     count = views.parameters
-    size = views.parameters + work.frees
+    size = views.parameters + work.free_count
     here = 0
     cost = linearise(tree, views, view, row, work, work.normal[0])
-    damping = 0.03
+    damping = _FIRST_VIEW_DAMPING
     if cost == math.inf:
         return -1
-    for _ in range(_STEPS):
-        if not _eliminate(work.normal[here], work.normal[2], count, size, damping * cost):
+    for _ in range(_VIEW_STEPS):
+        if not _eliminate(work.normal[here], work.normal[_ELIMINATED], count, size, damping * cost):
             break
-        if cost - work.normal[2, size, size] < _CONVERGED * cost + (1e-3 * views.floor) ** 2:
+        promised = cost - work.normal[_ELIMINATED, size, size]
+        if promised < _CONVERGED * cost + (_NEGLIGIBLE * views.floor) ** 2:
             break
-        _substitute(work.normal[2], count, size, work.step)
+        _substitute(work.normal[_ELIMINATED], count, size, work.step)
         for a in range(count):
-            centre = views.guesses[view, 1] * (a == 1)
-            work.trial[a] = min(max(row[a] - work.step[a], centre - REACH), centre + REACH)
-        work.trial[0] = min(work.trial[0], views.guesses[view, 2])
+            centre = views.guesses[view, SCALE] if a == SCALE else 0.0
+            moved = max(row[a] - work.step[a], centre - _PARAMETER_REACH)
+            work.trial[a] = min(moved, centre + _PARAMETER_REACH)
+        work.trial[TOP] = min(work.trial[TOP], views.guesses[view, HIGHEST_TOP])
         reached = linearise(tree, views, view, work.trial, work, work.normal[1 - here])
         if reached < cost:
             cost = reached
@@ -91,44 +118,49 @@ def _fit_view(tree: Tree, views: Views, view: int, row: Array, work: Work) -> in
         else:
             damping = 10.0 * damping + 0.1
     row[LOSS] = log(math.sqrt(cost) + views.floor)
-    row[LOSS] += SHORT_OF_ZERO * (tree.op[tree.size - 1] != TO_ZERO)
+    if tree.op[tree.size - 1] != TO_ZERO:
+        row[LOSS] += SHORT_OF_ZERO
     return here
 
 
 @kernel
 def _sweep(
-    tree: Tree, views: Views, first: int, count: int, rows: Array, work: Work, shared: Array
+    tree: Tree, views: Views, first: int, count: int, rows: Array, work: FormWork, shared: Array
 ) -> float:
-    """Fit these views' rows in place, and return their mean log loss."""
+    """Fit the rows of ``count`` views from ``first`` on, and return their mean log loss.
+
+    ``shared`` gets the normal equations of the constants over those views.
+    """
     own = views.parameters
-    frees = work.frees
+    constants = work.free_count
     loss = 0.0
-    for a in range(frees + 1):
-        for b in range(a, frees + 1):
+    for a in range(constants + 1):
+        for b in range(a, constants + 1):
             shared[a, b] = 0.0
     for turn in range(first, first + count):
         view = turn % len(rows)
         here = _fit_view(tree, views, view, rows[view], work)
         if here < 0:  # The parent's values overflow in this form.
             for a in range(own):
-                rows[view, a] = views.guesses[view, a] if a < 2 else 0.0
+                rows[view, a] = views.guesses[view, a] if a < FIRST_SHAPE else 0.0
             here = _fit_view(tree, views, view, rows[view], work)
             if here < 0:
                 return math.inf
         loss += rows[view, LOSS] / count
-        cost = work.normal[here, own + frees, own + frees]
-        if frees and _eliminate(work.normal[here], work.normal[2], own, own + frees, 0.01 * cost):
-            error = math.sqrt(cost) + 1e-3 * views.floor
+        cost = work.normal[here, own + constants, own + constants]
+        reduced = work.normal[_ELIMINATED]
+        if constants and _eliminate(work.normal[here], reduced, own, own + constants, 0.01 * cost):
+            error = math.sqrt(cost) + _NEGLIGIBLE * views.floor
             weight = 1.0 / (count * error * (error + views.floor))
-            for a in range(frees + 1):
-                for b in range(a, frees + 1):
-                    shared[a, b] += weight * work.normal[2, own + a, own + b]
+            for a in range(constants + 1):
+                for b in range(a, constants + 1):
+                    shared[a, b] += weight * reduced[own + a, own + b]
     return loss
 
 
 @kernel
 def copy_rows(out: Array, source: Array, first: int, count: int) -> None:
-    """Copy these views' rows. After the last view comes the first."""
+    """Copy the rows of ``count`` views from ``first`` on. After the last view comes the first."""
     for turn in range(first, first + count):
         for a in range(LOSS + 1):
             out[turn % len(out), a] = source[turn % len(out), a]
@@ -142,22 +174,32 @@ def _tune(
     count: int,
     rows: Array,
     spare: Array,
-    work: Work,
+    work: FormWork,
     loss: float,
     bar: float,
 ) -> float:
-    """Improve the constants on these views, unless the loss will not get below ``bar``."""
-    frees = work.frees
+    """Fit the constants to these views, and return the new ``loss``, which is a mean log loss.
+
+    It gives up early if that will not get below ``bar``.
+    """
+    constants = work.free_count
+    if constants == 0:
+        return loss
     here = 0
-    damping = 0.002
-    for _ in range((_LAST_PASSES if count == len(rows) else _PASSES) * (frees > 0)):
-        if not _eliminate(work.shared[here], work.shared[2], frees, frees, damping):
+    damping = _FIRST_CONSTANT_DAMPING
+    steps = _LAST_CONSTANT_STEPS if count == len(rows) else _CONSTANT_STEPS
+    for _ in range(steps):
+        if not _eliminate(
+            work.shared[here], work.shared[_ELIMINATED], constants, constants, damping
+        ):
             break
-        promised = 0.5 * (work.shared[here, frees, frees] - work.shared[2, frees, frees])
-        if promised < 0.05 * _CONVERGED or loss - 8.0 * promised > bar:
+        promised = 0.5 * (
+            work.shared[here, constants, constants] - work.shared[_ELIMINATED, constants, constants]
+        )
+        if promised < 0.05 * _CONVERGED or loss - _HOPED_PROMISES * promised > bar:
             break
-        _substitute(work.shared[2], frees, frees, work.step)
-        for a in range(frees):
+        _substitute(work.shared[_ELIMINATED], constants, constants, work.step)
+        for a in range(constants):
             work.saved[a] = tree.value[work.free[a]]
             most = _POWER_REACH if tree.op[work.free[a] + 1] == POW else _CONSTANT_REACH
             moved = log(work.saved[a]) - work.step[a]
@@ -171,26 +213,26 @@ def _tune(
             copy_rows(rows, spare, first, count)
         else:
             damping = 10.0 * damping + 0.02
-            for a in range(frees):
+            for a in range(constants):
                 tree.value[work.free[a]] = work.saved[a]
     return loss
 
 
 @kernel
-def _restart(tree: Tree, views: Views, rows: Array, spare: Array, work: Work) -> float:
-    """Try each view from another's shape, since a start can be handed down in a poor minimum."""
+def _restart(tree: Tree, views: Views, rows: Array, spare: Array, work: FormWork) -> float:
+    """Fit each view again from another's shape, keep the better row, and return the mean log loss.
+
+    A row that is handed down from parent to child can be stuck in a poor minimum.
+    """
     loss = 0.0
     for view in range(len(rows)):
         other = below(work, len(rows))
         for a in range(views.parameters):
-            spare[view, a] = rows[other, a] + (
-                views.guesses[view, a] - views.guesses[other, a] if a < 2 else 0.0
-            )
-        spare[view, 0] = min(spare[view, 0], views.guesses[view, 2])
-        if (
-            _fit_view(tree, views, view, spare[view], work) >= 0
-            and spare[view, LOSS] < rows[view, LOSS]
-        ):
+            shift = views.guesses[view, a] - views.guesses[other, a] if a < FIRST_SHAPE else 0.0
+            spare[view, a] = rows[other, a] + shift
+        spare[view, TOP] = min(spare[view, TOP], views.guesses[view, HIGHEST_TOP])
+        is_valid = _fit_view(tree, views, view, spare[view], work) >= 0
+        if is_valid and spare[view, LOSS] < rows[view, LOSS]:
             copy_rows(rows, spare, view, 1)
         loss += rows[view, LOSS] / len(rows)
     return loss
@@ -198,26 +240,38 @@ def _restart(tree: Tree, views: Views, rows: Array, spare: Array, work: Work) ->
 
 @kernel
 def _obscurity(tree: Tree, views: Views, rows: Array) -> float:
-    """A charge for a parameter in several places, and for a scale that strays from the fall."""
-    repeats = 2 - views.parameters
+    """A charge in log loss for parameters that are hard to read.
+
+    These are one that stands in several places, and a scale that does not follow the head at which
+    each soil drains.
+    """
+    repeats = FIRST_SHAPE - views.parameters  # Each shape parameter may stand once.
     mean = 0.0
     scatter = 0.0
     for i in range(tree.size):
-        repeats += tree.op[i] < 0
+        if tree.op[i] < 0:
+            repeats += 1
     for view in range(len(rows)):
-        mean += (rows[view, 1] - views.guesses[view, 1]) / len(rows)
+        mean += (rows[view, SCALE] - views.guesses[view, SCALE]) / len(rows)
     for view in range(len(rows)):
-        scatter += abs(rows[view, 1] - views.guesses[view, 1] - mean) / len(rows)
+        scatter += abs(rows[view, SCALE] - views.guesses[view, SCALE] - mean) / len(rows)
     return _REPEAT_CHARGE * repeats + _SCATTER_CHARGE * scatter
 
 
 @kernel
 def refine(
-    tree: Tree, views: Views, parent: Array, allowed: float, rows: Array, spare: Array, work: Work
+    tree: Tree,
+    views: Views,
+    parent: Array,
+    allowed: float,
+    rows: Array,
+    spare: Array,
+    work: FormWork,
 ) -> float:
-    """The form's loss, or infinity once it is likely to lose.
+    """Fit the form to the views, and return its loss, or infinity once it is likely to lose.
 
     It starts from the ``parent`` rows, and may be worse than they are by ``allowed`` in log loss.
+    Its own go in ``rows``, and ``spare`` is room for as many.
     """
     prepare(tree, work)
     first = below(work, len(rows))
@@ -226,18 +280,22 @@ def refine(
     total = len(rows)
     while True:
         count = min(count, total)
-        before = 0.0
+        parent_loss = 0.0
         copy_rows(rows, parent, first + done, count - done)
         for turn in range(first, first + count):
-            before += parent[turn % total, LOSS] / count
+            parent_loss += parent[turn % total, LOSS] / count
         loss = _sweep(tree, views, first, count, rows, work, work.shared[0])
         if loss == math.inf:
             return loss
-        loss = _tune(tree, views, first, count, rows, spare, work, loss, before + allowed)
+        loss = _tune(tree, views, first, count, rows, spare, work, loss, parent_loss + allowed)
         scatter = 0.0
         for turn in range(first, first + count):
-            scatter += (rows[turn % total, LOSS] - parent[turn % total, LOSS] - loss + before) ** 2
-        if loss - before - 0.5 * math.sqrt(scatter * (1 - count / total)) / count > allowed:
+            scatter += (
+                rows[turn % total, LOSS] - parent[turn % total, LOSS] - loss + parent_loss
+            ) ** 2
+        # The form has the benefit of half the standard error of this sample of the views.
+        doubt = 0.5 * math.sqrt(scatter * (1 - count / total)) / count
+        if loss - parent_loss - doubt > allowed:
             return math.inf
         if count == total:
             return exp(_restart(tree, views, rows, spare, work) + _obscurity(tree, views, rows))

@@ -33,12 +33,13 @@ def run(
     state: State | None = None,
     keep: Callable[[State], None] = lambda state: None,
 ) -> tuple[list[FittedForm], bool]:
-    """The front, and whether Ctrl-C ended the search. ``watch`` may end it by returning True.
+    """Search for forms. Returns the keeper's front, and whether Ctrl-C ended the search.
 
-    ``keep`` is given a state to resume from every few seconds, and at the end.
+    After each round, ``watch`` gets its number and the lowest RMSE, and may end the search by
+    returning True. ``keep`` is given a state to resume from every few seconds, and at the end.
     """
     state = state or State(0, rounds.founded(views, settings.max_nodes, settings.seed))
-    kept = -_KEEP_SECONDS
+    last_kept = -_KEEP_SECONDS
     interrupted = False
     with ExitStack() as stack:
         if executor is None:
@@ -47,13 +48,16 @@ def run(
             stack.callback(executor.shutdown, cancel_futures=True)
         try:
             for finished in range(state.finished + 1, settings.iterations + 1):
-                futures = [executor.submit(_round, i, views, rounds.SOURCES) for i in state.islands]
+                futures = [
+                    executor.submit(_round, island, views, rounds.SOURCES)
+                    for island in state.islands
+                ]
                 islands = rounds.migrated([future.result() for future in futures], views, finished)
                 state = State(finished, islands)
-                if time.monotonic() - kept > _KEEP_SECONDS:
+                if time.monotonic() - last_kept > _KEEP_SECONDS:
                     keep(state)
-                    kept = time.monotonic()
-                errors = (found.rmse for found in rounds.front(islands[0], views))
+                    last_kept = time.monotonic()
+                errors = (fitted.rmse for fitted in rounds.front(islands[0], views))
                 if watch(finished, min(errors, default=np.inf)):
                     break
         except KeyboardInterrupt:
@@ -64,6 +68,7 @@ def run(
 
 
 def _round(island: Island, views: Views, sources: int) -> Island:
+    """The island one round later, on a worker whose kernels must be those of the caller."""
     if sources != rounds.SOURCES:
         raise InputError("a worker has another version of pcsr; install this one on all of them")
     return rounds.advanced(island, views)
