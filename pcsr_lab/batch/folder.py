@@ -12,8 +12,9 @@ from pcsr import _document
 from pcsr._errors import InputError
 from pcsr._files import remove, write_atomically, write_json
 from pcsr._version import __version__
+from pcsr_lab.batch.figures import derived_figures
 from pcsr_lab.batch.items import Item
-from pcsr_lab.batch.task import Outcome, derived_figures
+from pcsr_lab.batch.task import Outcome
 from pcsr_lab.fit.result import load
 from pcsr_lab.output import saving
 from pcsr_lab.resuming import Job
@@ -22,6 +23,8 @@ _RECORD = "result.json"
 
 
 class _Result(_document.Schema):
+    """What is read back from a ``result.json``."""
+
     data: dict[str, str | None]
     status: str
     reason: str
@@ -43,12 +46,13 @@ class Folder(Job):
             record = _document.decoded(json.loads((home / _RECORD).read_bytes()), _Result)
         except (OSError, ValueError, RecursionError):
             return None
-        if record.data != item.data or not set(record.files) <= {p.name for p in home.iterdir()}:
+        present = {path.name for path in home.iterdir()}
+        if record.data != item.data or not present.issuperset(record.files):
             return None
         if record.figures and "form" not in record.figures:  # It is older than these columns.
             with suppress(InputError, IndexError):
                 record.figures |= derived_figures(load(home))
-        return Outcome(record.status, record.reason, True, record.figures)
+        return Outcome(record.status, record.reason, final=True, figures=record.figures)
 
     def record(self, item: Item, outcome: Outcome) -> None:
         """Store a final outcome in place of any earlier one."""

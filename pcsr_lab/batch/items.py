@@ -46,6 +46,7 @@ class Item:
     file: str
     sheet: str
     label: str
+    """What tells it from the other curves of its sheet, such as "A/wetting". It may be empty."""
     name: str
     sample: Sample | None = None
     error: str = ""
@@ -75,22 +76,23 @@ class Item:
     def pools(self) -> set[str]:
         """The labels under which this sample may be pooled with others: its own, and its parts."""
         parts = self.label.split("/")
-        return {*parts, *("/".join(parts[:count]) for count in range(len(parts) + 1))}
+        beginnings = ["/".join(parts[:count]) for count in range(len(parts) + 1)]
+        return {*parts, *beginnings}
 
     @property
     def data(self) -> dict[str, str | None]:
         """What a result depends on besides the options. Part of the stored format."""
         assert self.sample is not None
         sample = self.sample
-        found = {"sha256": sample.sha256, "unit": sample.unit, "quantity": sample.quantity}
+        digests = {"sha256": sample.sha256, "unit": sample.unit, "quantity": sample.quantity}
         if sample.weights is not None:
-            found["weights"] = _digest(sample.weights)
-        if flow := sample.conductivity:
-            at = np.asarray(flow.water if flow.suction is None else flow.suction)
-            found["conductivity"] = f"{_digest(np.append(at, flow.values))} {flow.unit}"
+            digests["weights"] = _digest(sample.weights)
+        if k := sample.conductivity:
+            against = np.asarray(k.water if k.suction is None else k.suction)
+            digests["conductivity"] = f"{_digest(np.append(against, k.values))} {k.unit}"
         if wetting := sample.wetting:
-            found["wetting"] = wetting.sha256
-        return found
+            digests["wetting"] = wetting.sha256
+        return digests
 
 
 def _digest(values: Iterable[float]) -> str:
@@ -104,18 +106,20 @@ def collect(
 
     Each gets its own part of any file of conductivities or of wetting branches.
     """
-    folder = source.is_dir()
-    paths = sorted(filter(_is_data_file, source.iterdir())) if folder else [source]
-    others = [path.resolve() for path in (conductivity, wetting) if path and folder]
-    paths = [path for path in paths if path.resolve() not in others]
+    is_folder = source.is_dir()
+    paths = [source]
+    if is_folder:
+        companions = [path.resolve() for path in (conductivity, wetting) if path]
+        data_files = sorted(filter(_is_data_file, source.iterdir()))
+        paths = [path for path in data_files if path.resolve() not in companions]
     if not paths:
         raise InputError(f"{source} has no files ending in {', '.join(SUFFIXES)}")
-    read: list[Grid] = []
-    items = [item for path in paths for item in _in_file(path, options, read)]
-    if not folder and len(items) == 1 and items[0].error:
+    grids_read: list[Grid] = []
+    items = [item for path in paths for item in _in_file(path, options, grids_read)]
+    if not is_folder and len(items) == 1 and items[0].error:
         raise InputError(f"{file_text(str(source))}: {items[0].error}")
     if any(item.sample for item in items):
-        options.check_used(read)
+        options.check_used(grids_read)
     if options.sample is not None:
         items = [
             item for item in items if options.sample in (item.name, *item.aliases, *item.pools)
@@ -162,6 +166,7 @@ def _joined(items: list[Item], file: Companion) -> list[Item]:
 
 
 def _has_rows(file: Companion, sample: Sample, alone: bool) -> bool:
+    """Whether the file has rows for this sample, readable or not."""
     try:
         return bool(file.matched(sample, alone))
     except InputError:
@@ -169,12 +174,15 @@ def _has_rows(file: Companion, sample: Sample, alone: bool) -> bool:
 
 
 def _is_data_file(path: Path) -> bool:
+    if path.suffix.lower() not in SUFFIXES:
+        return False
     hidden = path.name.startswith((".", "~$"))  # The second is Excel's mark of an open workbook.
-    return path.suffix.lower() in SUFFIXES and not hidden and (path.is_file() or not path.exists())
+    # A broken link is kept, so that the summary says that it cannot be read.
+    return not hidden and (path.is_file() or not path.exists())
 
 
-def _in_file(path: Path, options: Options, read: list[Grid]) -> Iterator[Item]:
-    """Its items. Each grid in which samples are found is added to ``read``, without its rows."""
+def _in_file(path: Path, options: Options, grids_read: list[Grid]) -> Iterator[Item]:
+    """The file's items. Each grid that has samples joins ``grids_read``, without its rows."""
     file = file_text(path.name)
     stem = file_text(path.stem)
     try:
@@ -183,48 +191,50 @@ def _in_file(path: Path, options: Options, read: list[Grid]) -> Iterator[Item]:
         yield Item(file, "", "", stem, error=str(error))
         return
     for grid in sheets:
-        whole = Item(file, grid.sheet, "", grid.sheet if sheets[1:] else stem)
+        sheet_item = Item(file, grid.sheet, "", grid.sheet if len(sheets) > 1 else stem)
         try:
-            known = entries_in(grid, options)
+            entries = entries_in(grid, options)
         except InputError as error:
-            yield _failed(whole, "", error)
+            yield _failed(sheet_item, "", error)
             continue
-        for entry in known:
-            yield from _in_entry(entry, whole, options, alone=len(known) == 1)
-        read.append(Grid([], grid.sheet, called_for=grid.called_for))
+        for entry in entries:
+            yield from _in_entry(entry, sheet_item, options, alone=len(entries) == 1)
+        grids_read.append(Grid([], grid.sheet, called_for=grid.called_for))
 
 
-def _failed(whole: Item, label: str, error: InputError) -> Item:
-    return replace(whole, label=label, name=label or whole.name, error=str(error))
+def _failed(sheet_item: Item, label: str, error: InputError) -> Item:
+    return replace(sheet_item, label=label, name=label or sheet_item.name, error=str(error))
 
 
-def _in_entry(entry: Entry, whole: Item, options: Options, alone: bool) -> Iterator[Item]:
+def _in_entry(entry: Entry, sheet_item: Item, options: Options, alone: bool) -> Iterator[Item]:
     """An item for each curve. A branch that is too short for a fit is only noted in the others."""
     asked = options.branch
-    whole = replace(whole, aliases=entry.names)
+    sheet_item = replace(sheet_item, aliases=entry.names)
     try:
         samples = entry.samples(apart=options.sample != entry.label)
     except InputError as error:
-        yield _failed(whole, entry.label, error)
+        yield _failed(sheet_item, entry.label, error)
         return
     alone = alone and len(samples) == 1
     for branches in samples:
         try:
             main = choosing.branch(branches, None if asked == "both" else asked)
         except InputError as error:
-            yield _failed(whole, branches[0].name, error)
+            yield _failed(sheet_item, branches[0].name, error)
             continue
         wetting = [other for other in main.others if other.branch == "wetting"]
-        for found in [main] if asked else branches:
-            if found is main or sum(len(part.lines) for part in found.parts) >= MIN_POINTS:
-                name = name_of(found, alone, whole.name)
-                item = replace(whole, label=name_of(found), name=name)
-                try:
-                    sample = sample_of(found, name, alone)
-                    if asked == "both" and wetting:
-                        sample = paired(sample, sample_of(wetting[0], name), found, wetting[0])
-                    elif asked == "both":
-                        sample = replace(sample, notes=(*sample.notes, _ONE_BRANCH))
-                    yield replace(item, sample=sample)
-                except InputError as error:
-                    yield replace(item, error=str(error))
+        for curve in [main] if asked else branches:
+            point_count = sum(len(part.lines) for part in curve.parts)
+            if curve is not main and point_count < MIN_POINTS:
+                continue
+            name = name_of(curve, alone, sheet_item.name)
+            item = replace(sheet_item, label=name_of(curve), name=name)
+            try:
+                sample = sample_of(curve, name, alone)
+                if asked == "both" and wetting:
+                    sample = paired(sample, sample_of(wetting[0], name), curve, wetting[0])
+                elif asked == "both":
+                    sample = replace(sample, notes=(*sample.notes, _ONE_BRANCH))
+                yield replace(item, sample=sample)
+            except InputError as error:
+                yield replace(item, error=str(error))

@@ -47,7 +47,8 @@ def outcomes(
         while waiting or busy:
             while len(processes) < min(workers, len(waiting) + len(busy)):
                 start()
-            for pipe in [pipe for pipe in processes if pipe not in busy][: len(waiting)]:
+            idle = [pipe for pipe in processes if pipe not in busy]
+            for pipe in idle[: len(waiting)]:
                 busy[pipe] = waiting.popleft()
                 with suppress(OSError):  # The worker is dead, which receiving from it will show.
                     pipe.send(tasks[busy[pipe]])
@@ -88,11 +89,13 @@ def _ctrl_c_held_back() -> Iterator[None]:
 
 
 def _serve(pipe: Connection) -> None:
+    """A worker's whole life: it runs each task that it is sent, and sends back the outcome."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     threading.Thread(target=_end_with_parent, daemon=True).start()
     with suppress(EOFError, OSError):
         while True:
-            pipe.send(pipe.recv()())
+            task = pipe.recv()
+            pipe.send(task())
 
 
 def _end_with_parent() -> None:

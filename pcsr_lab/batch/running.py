@@ -1,6 +1,5 @@
 """Fitting many samples: read them all, fit those with no record, and record each as it ends."""
 
-import hashlib
 import sys
 import time
 from collections import Counter
@@ -21,7 +20,8 @@ from pcsr._search.engines import require_installed
 from pcsr_lab.batch import cluster, local, summary
 from pcsr_lab.batch.folder import Folder
 from pcsr_lab.batch.items import Item, collect
-from pcsr_lab.batch.task import Outcome, Task, decisive_options
+from pcsr_lab.batch.options import batch_options, digest
+from pcsr_lab.batch.task import Outcome, Task
 from pcsr_lab.reading.options import Options
 
 SUMMARY = "summary.csv"
@@ -45,53 +45,69 @@ def run(
     """
     if out.resolve() == source.resolve():
         raise InputError("--out must not be the input itself")
-    threads = fitting.get("threads")
-    files = {
-        name: Path(file) for name in ("conductivity", "wetting") if (file := fitting.get(name))
+    companions = {
+        name: Path(fitting[name]) for name in ("conductivity", "wetting") if fitting.get(name)
     }
-    fitting = {name: value for name, value in fitting.items() if name not in files}
-    wetting = "wetting" in files or reading.get("branch") == "both"
-    fitting, recorded = decisive_options(fitting, wetting)
+    fitting = {name: value for name, value in fitting.items() if name not in companions}
+    has_wetting = "wetting" in companions or reading.get("branch") == "both"
+    fit_options = batch_options(fitting, has_wetting)
     if scheduler is None:  # A cluster's workers have installations of their own.
         require_installed(fitting.get("engine", "builtin"))
-    read_with = Options(**reading)
-    items = collect(source, read_with, **files)
-    if read_with.layout:  # It is known by its content.
-        recorded["layout"] = hashlib.sha256(msgspec.json.encode(read_with.layout)).hexdigest()[:16]
-    options = {name: value for name, value in (reading | recorded).items() if name != "sample"}
+    read_options = Options(**reading)
+    items = collect(source, read_options, **companions)
+
+    recorded_reading = {name: value for name, value in reading.items() if name != "sample"}
+    if read_options.layout:
+        recorded_reading["layout"] = digest(msgspec.json.encode(read_options.layout))
     folder = Folder(out, "batch")
     with ExitStack() as stack:
         client = None if scheduler is None else stack.enter_context(cluster.connect(scheduler))
-        stack.enter_context(folder.held(() if folder.manifest.exists() else out.glob("[!.]*")))
+        strangers = () if folder.manifest.exists() else out.glob("[!.]*")
+        stack.enter_context(folder.held(strangers))
+        recorded = recorded_reading | fit_options.recorded_like(folder.options() or {})
         at_stake = "samples fitted" if folder.recorded_keys() else ""
-        if wetting and folder.options() == options | {"variant": "certified"}:
-            options["variant"] = "certified"  # A manifest may hold it, though it changes nothing.
-        folder.take_up(options, [SUMMARY, "samples/*/*"], at_stake)
-        outcomes = _resumed(folder, items, chosen="sample" in reading)
+        folder.take_up(recorded, [SUMMARY, "samples/*/*"], at_stake)
+
+        outcomes = _resumed(folder, items, one_was_chosen="sample" in reading)
         todo = [index for index, outcome in enumerate(outcomes) if outcome.status == "pending"]
-        cores = core_count()
-        workers = workers or max(cores // (threads or 1), 1)
-        if threads is None:
-            threads = 1 if client else max(cores // max(min(workers, len(todo)), 1), 1)
-        settings = fitting | {"threads": threads}
-        tasks = [Task(sample, settings) for index in todo if (sample := items[index].sample)]
-        ending = cluster.outcomes(tasks, client) if client else local.outcomes(tasks, workers)
-        _record(folder, items, outcomes, todo, ending)
+        workers, threads = _shared_out(workers, fitting.get("threads"), len(todo), bool(client))
+        options = fit_options.for_workers | {"threads": threads}
+        samples = [items[index].sample for index in todo]
+        tasks = [Task(sample, options) for sample in samples if sample]
+        arrivals = cluster.outcomes(tasks, client) if client else local.outcomes(tasks, workers)
+        _record(folder, items, outcomes, todo, arrivals)
     return Counter(outcome.status for outcome in outcomes)
 
 
-def _resumed(folder: Folder, items: list[Item], chosen: bool) -> list[Outcome]:
-    """What is known before any fit, told to the user."""
-    recorded = folder.recorded_keys()
-    keys = {item.key for item in items}
+def _shared_out(
+    workers: int | None, threads: int | None, task_count: int, on_cluster: bool
+) -> tuple[int, int]:
+    """The number of workers and the threads of each. What is not given fills the cores."""
+    cores = core_count()
+    if not workers:
+        workers = max(cores // (threads or 1), 1)
+    if threads is None:
+        busy_workers = max(min(workers, task_count), 1)
+        threads = 1 if on_cluster else max(cores // busy_workers, 1)
+    return workers, threads
+
+
+def _holds_other_samples(recorded_keys: set[str], items: list[Item]) -> bool:
+    """Whether some samples are finished, and the readable input has none of them."""
+    if not recorded_keys or not any(item.sample for item in items):
+        return False
     # An earlier release may have pooled what this one parts.
-    pooled = {replace(item, label=label).key for item in items for label in {"", *item.pools}}
-    if (
-        recorded
-        and not recorded & (keys | pooled)
-        and not chosen
-        and any(item.sample for item in items)
-    ):
+    return not any(
+        replace(item, label=label).key in recorded_keys
+        for item in items
+        for label in {item.label, "", *item.pools}
+    )
+
+
+def _resumed(folder: Folder, items: list[Item], one_was_chosen: bool) -> list[Outcome]:
+    """Each item's outcome before any fit. The user is told what has changed since the last run."""
+    recorded = folder.recorded_keys()
+    if not one_was_chosen and _holds_other_samples(recorded, items):
         raise InputError(f"{folder.path} holds a batch of other samples; choose another --out")
     outcomes = []
     for item in items:
@@ -105,7 +121,7 @@ def _resumed(folder: Folder, items: list[Item], chosen: bool) -> list[Outcome]:
             _tell(f"{item.called}: its data or result files have changed, so it is fitted again")
     if finished := sum(outcome.final for outcome in outcomes):
         _tell(f"resuming {folder.path}: {finished} of {len(items)} samples are finished already")
-    if gone := len(recorded - keys):
+    if gone := len(recorded - {item.key for item in items}):
         _tell(f"left out of the summary, but kept: {gone} finished and no longer in the input")
     return outcomes
 
@@ -115,17 +131,20 @@ def _record(
     items: list[Item],
     outcomes: list[Outcome],
     todo: list[int],
-    ending: Generator[tuple[int, Outcome]],
+    arrivals: Generator[tuple[int, Outcome]],
 ) -> None:
-    """Store each outcome as it arrives. A terminal gets a bar, and a log a line for each."""
+    """Store each outcome as it arrives. A terminal gets a bar, and a log a line for each.
+
+    ``todo`` holds indices of ``items``, and each arrival comes with its position in ``todo``.
+    """
     summarise = partial(summary.write, folder.path / SUMMARY, items, outcomes)
     summarise()
-    written = time.monotonic()
+    summarised_at = time.monotonic()
     known = len(items) - len(todo)
     bar = tqdm(total=len(items), initial=known, unit="sample", disable=None, leave=False)
     try:
-        with closing(ending), bar:
-            for done, (position, outcome) in enumerate(ending, known + 1):
+        with closing(arrivals), bar:
+            for done, (position, outcome) in enumerate(arrivals, known + 1):
                 item = items[todo[position]]
                 if outcome.final:
                     folder.record(item, outcome)
@@ -134,10 +153,10 @@ def _record(
                 if bar.disable or outcome.reason:
                     ended = f"{outcome.status}: {outcome.reason}".removesuffix(": ")
                     _tell(f"[{done}/{len(items)}] {item.called}: {ended}")
-                if time.monotonic() - written > _SUMMARY_SECONDS:
+                if time.monotonic() - summarised_at > _SUMMARY_SECONDS:
                     with suppress(PermissionError):  # On Windows, while a spreadsheet has it open.
                         summarise()
-                    written = time.monotonic()
+                    summarised_at = time.monotonic()
     finally:
         summarise()
 

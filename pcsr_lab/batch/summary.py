@@ -1,4 +1,4 @@
-"""The summary table."""
+"""``summary.csv``: a batch's table, with a row for each sample."""
 
 from collections.abc import Sequence
 from pathlib import Path

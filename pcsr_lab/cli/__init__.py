@@ -16,11 +16,15 @@ from typing import Any, NoReturn
 
 from pcsr._errors import BuildError, InputError, SearchError
 from pcsr._version import __version__
+from pcsr_lab.cli._options import INTERRUPTED_STATUS
 
 _COMMANDS = ("fit", "inspect", "predict", "certify", "export", "batch", "discover", "reproduce")
+_BROKEN_PIPE_STATUS = 141  # as the shell reports SIGPIPE
 
 
 class _Parser(argparse.ArgumentParser):
+    """A parser whose errors are one line, with no usage before it."""
+
     def error(self, message: str) -> NoReturn:
         self.exit(2, f"pcsr: {message} (see '{self.prog} --help')\n")
 
@@ -57,22 +61,22 @@ def main(argv: Sequence[str] | None = None) -> int:
     try:
         status = args.run(args)
         sys.stdout.flush()
-    except BrokenPipeError:
+    except BrokenPipeError:  # Python flushes stdout again as it exits, which must not fail too.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        return 141
+        return _BROKEN_PIPE_STATUS
     except (InputError, OSError) as error:
         return _fail(error, 2)
     except (SearchError, BuildError) as error:
         return _fail(error, 1)
     except KeyboardInterrupt:
-        return _fail(args.if_interrupted, 130)
+        return _fail(args.if_interrupted, INTERRUPTED_STATUS)
     return status
 
 
 def _spelled_out(error: Any) -> tuple[str, int]:
     """What the terminal's encoding lacks, as plain as it can be: m3 for m³, or else an escape."""
     text = unicodedata.normalize("NFKD", error.object[error.start : error.end])
-    text = "".join(c for c in text if not unicodedata.combining(c))
+    text = "".join(letter for letter in text if not unicodedata.combining(letter))
     return text.encode("ascii", "backslashreplace").decode(), error.end
 
 

@@ -5,6 +5,7 @@ from typing import Any
 
 from pcsr_lab.cli import _options
 
+# Each option, and its default in words.
 BUDGET = {"iterations": "100", "seed": "0", "threads": "all; a batch shares them out"}
 _SEARCH = {
     "method": "shapes, unless another option or one of the paper's datasets implies another",
@@ -24,8 +25,8 @@ _SEARCH = {
 def add(parser: argparse.ArgumentParser) -> None:
     """Add the search options to a command."""
     group = parser.add_argument_group("the search")
-    for option in _SEARCH.items():
-        _options.add(group, *option)
+    for name, default in _SEARCH.items():
+        _options.add(group, name, default)
     _options.add(group, "shape", "standard", action="append", dest="shapes")
     group.add_argument(
         "--no-guard",

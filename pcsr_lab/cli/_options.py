@@ -2,13 +2,14 @@
 
 import argparse
 from collections.abc import Callable, Iterable
-from itertools import count
 from pathlib import Path
 from typing import Any
 
 from pcsr._soil.units import KPA_PER
 
+INTERRUPTED_STATUS = 130  # as the shell reports Ctrl-C
 _TYPES = {"N": int, "X": float, "PATH": Path}
+# Each option's placeholder, which also sets its type, and its help.
 _OPTIONS = {
     "out": ("PATH", "where to write"),
     "workers": ("N", "the number of samples fitted at once"),
@@ -16,7 +17,7 @@ _OPTIONS = {
     # The search
     "method": (
         "NAME",
-        "shapes (the default fit, a sum of known shapes), trees (symbolic regression) or family",
+        "shapes (a sum of known shapes), trees (symbolic regression) or family",
     ),
     "modes": ("N", "the number of pore-size modes"),
     "variant": (
@@ -97,10 +98,15 @@ def add(parser: Any, name: str, otherwise: str = "", **more: Any) -> None:
 
 def given(args: argparse.Namespace, names: Iterable[str]) -> dict[str, Any]:
     """Those of these options that the command line has."""
-    return {name: value for name in names if (value := getattr(args, name)) is not None}
+    values = {name: getattr(args, name) for name in names}
+    return {name: value for name, value in values.items() if value is not None}
 
 
 def new_folder(name: str, taken: Callable[[Path], bool]) -> Path:
     """The first of NAME, NAME_2, ... that is free, so that no earlier result is replaced."""
-    folders = (Path(f"{name}_{number}" if number > 1 else name) for number in count(1))
-    return next(folder for folder in folders if not taken(folder))
+    folder = Path(name)
+    number = 1
+    while taken(folder):
+        number += 1
+        folder = Path(f"{name}_{number}")
+    return folder

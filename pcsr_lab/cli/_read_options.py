@@ -21,6 +21,7 @@ _PLAIN = (
     "specific_gravity",
     "layout",
 )
+# Each option, and its default in words.
 _LIQUIDS = {
     "mercury_tension": "that in the file, or 0.485",
     "mercury_angle": "that in the file, or 140",
@@ -41,8 +42,8 @@ def add(parser: argparse.ArgumentParser) -> None:
     _options.add(group, "branch", "drying", choices=("drying", "wetting", "both"))
     for name, text in _SWITCHES.items():
         group.add_argument(f"--{name}", action=argparse.BooleanOptionalAction, help=text)
-    for option in _LIQUIDS.items():
-        _options.add(group, *option)
+    for name, default in _LIQUIDS.items():
+        _options.add(group, name, default)
 
 
 def add_source(parser: argparse.ArgumentParser) -> None:

@@ -39,6 +39,7 @@ def run(args: argparse.Namespace) -> int:
         workers=args.workers,
         scheduler=args.scheduler,
     )
-    tally = ", ".join(f"{counts[s]} {s}" for s in ("fitted", "failed", "pending") if counts[s])
+    statuses = [status for status in ("fitted", "failed", "pending") if counts[status]]
+    tally = ", ".join(f"{counts[status]} {status}" for status in statuses)
     print(f"{tally}: see {out / running.SUMMARY}")
     return 0 if counts["fitted"] == counts.total() else 1

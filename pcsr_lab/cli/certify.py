@@ -36,7 +36,8 @@ def run(args: argparse.Namespace) -> int:
         fit = load(expression)
         expression = fit.expression
         if modes is None:
-            modes = fit.modes if fit.settings.get("modes") is None else fit.settings["modes"]
+            sought = fit.settings.get("modes")
+            modes = fit.modes if sought is None else sought
     elif modes is None:
         raise InputError("say how many modes the expression should have, with --modes N")
     certificate = certify(expression, modes)
@@ -50,6 +51,7 @@ def run(args: argparse.Namespace) -> int:
 
 
 def _is_path(text: str) -> bool:
+    """Whether this names a file. Raises ``InputError`` if it is no expression either."""
     from pcsr._algebra import parse
 
     try:

@@ -1,4 +1,4 @@
-"""``pcsr discover``."""
+"""``pcsr discover``: find one family of equations for many soils."""
 
 import argparse
 import sys
@@ -24,8 +24,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
         "--convert-units", action="store_true", help="accept samples in different units of suction"
     )
     group = parser.add_argument_group("the search")
-    for option in _BUDGET.items():
-        _options.add(group, *option)
+    for name, default in _BUDGET.items():
+        _options.add(group, name, default)
     _options.add(group, "scheduler", "local cores")
     _read_options.add(parser)
 
@@ -58,4 +58,4 @@ def run(args: argparse.Namespace) -> int:
     if family.interrupted:
         print("The search was interrupted; the same command resumes it.", file=sys.stderr)
     print(f"Wrote family.json, parameters.csv and report.html in {out}", file=sys.stderr)
-    return 130 if family.interrupted else 0
+    return _options.INTERRUPTED_STATUS if family.interrupted else 0

@@ -1,4 +1,4 @@
-"""``pcsr export``."""
+"""``pcsr export``: write saved fits for another program."""
 
 import argparse
 import sys
@@ -30,7 +30,8 @@ _LACKS: dict[str, Callable[["Curve"], bool]] = {
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
-    parser.register("type", float, _numbers)
+    """Add this command's arguments."""
+    parser.register("type", float, _numbers)  # Any number may be a list, with one for each fit.
     parser.add_argument(
         "fits",
         type=Path,
@@ -69,6 +70,7 @@ def _numbers(text: str) -> list[float | None]:
 
 
 def run(args: argparse.Namespace) -> int:
+    """Write the export to ``--out`` or stdout, and its notes to stderr."""
     count = len(args.fits)
     if count > 1 and args.to != "hydrus":
         raise InputError(f"only hydrus takes several fits; export them to {args.to} one at a time")
@@ -86,7 +88,9 @@ def run(args: argparse.Namespace) -> int:
         with concerning(path):
             # Layers' samples may share a name, so their files name them.
             layers.append(_subject(fit, str(path) if count > 1 else fit.name, facts, args))
-    content, notes = write(layers[0], args.to, args.unit, args.out is not None, layers[1:])
+    content, notes = write(
+        layers[0], args.to, args.unit, workbook=args.out is not None, below=layers[1:]
+    )
     if args.out is None:
         print(content, end="")
     else:
@@ -97,37 +101,47 @@ def run(args: argparse.Namespace) -> int:
 
 
 def _facts(fits: "list[Fit]", args: argparse.Namespace) -> list[dict[str, Any]]:
-    """What each fit is given. One value goes to the fits that lack it or, if none does, to all."""
+    """The arguments of ``Curve.given`` for each fit.
+
+    One value goes to the fits that lack it or, if none does, to all.
+    """
     options = vars(args) | {"unit": [args.fit_unit]}
     facts: list[dict[str, Any]] = [{} for _ in fits]
     for name, lacks in _LACKS.items():
         values = options[name] or [None]
         if len(values) == 1:
             lacking = [lacks(fit.curve) for fit in fits]
-            values = [values[0] if lack or not any(lacking) else None for lack in lacking]
+            if any(lacking):
+                values = [values[0] if is_lacking else None for is_lacking in lacking]
+            else:
+                values = values * len(fits)
         if len(values) != len(fits):
             raise InputError(
                 f"--{name.replace('_', '-')} lists {len(values)} values; give one, or one for each "
                 "fit, with a point as the decimal mark"
             )
-        for own, value in zip(facts, values, strict=True):
-            own[name] = value
+        for fit_facts, value in zip(facts, values, strict=True):
+            fit_facts[name] = value
     return facts
 
 
 def _subject(fit: "Fit", name: str, facts: dict[str, Any], args: argparse.Namespace) -> "Subject":
+    """The fit's curve and any wetting one, or else the branch that was asked for."""
     from pcsr_lab.output.exports import Subject
 
     if args.branch and not fit.wetting:
         raise InputError("it has only one curve, so leave out --branch")
-    branches = {"drying": fit, "wetting": fit.wetting}
-    chosen = [one for which, one in branches.items() if one and args.branch in (None, which)]
-    curve, *others = (one.curve.given(**facts) for one in chosen)
+    main = fit.wetting if fit.wetting and args.branch == "wetting" else fit
+    curve = main.curve.given(**facts)
+    wetting = None
+    if fit.wetting and not args.branch:
+        wetting = fit.wetting.curve.given(**facts)
     _ = curve._uncapped  # Refuses an equation that is not finite, or never falls.
-    proved = all(one._proved for one in (curve, *others))
-    if others and fit.order:
-        proved &= fit.order.verdict == "proved"
-    return Subject(curve, name, proved, args.prefix, next(iter(others), None), args.branch)
+    proved = curve._proved
+    if wetting is not None:
+        in_order = fit.order is None or fit.order.verdict == "proved"
+        proved = proved and wetting._proved and in_order
+    return Subject(curve, name, proved, args.prefix, wetting, args.branch)
 
 
 def _check_destination(out: Path, source: Path, to: str) -> None:

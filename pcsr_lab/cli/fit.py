@@ -1,4 +1,4 @@
-"""``pcsr fit``."""
+"""``pcsr fit``: find one soil's equation, and save it with a plot and a report."""
 
 import argparse
 import atexit
@@ -13,7 +13,7 @@ HELP = "find an equation for one soil, and write fit.json, a plot and a report"
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
-    """Add the arguments."""
+    """Add this command's arguments."""
     parser.add_argument(
         "source", metavar="FILE|DATASET", help="a laboratory file, or one of the paper's datasets"
     )
@@ -39,17 +39,18 @@ def run(args: argparse.Namespace) -> int:
     options = _fit_options.options(args)
     if not names_dataset(source):
         source = read(source, **reading)
-        if wetting := options.pop("wetting", None):  # It is read as the drying file is.
-            source = Companion(Path(wetting), Options(**reading), of_conductivity=False).added_to(
-                source
-            )
+        wetting_path = options.pop("wetting", None)
+        if wetting_path:  # It is read as the drying file is.
+            wetting = Companion(Path(wetting_path), Options(**reading), of_conductivity=False)
+            source = wetting.added_to(source)
     elif reading:
         raise InputError(f"the options for reading apply to files, and {source!r} is not a file")
-    flows = options.get("conductivity")
-    if flows:
-        options["conductivity"] = Companion(Path(flows), Options(**reading), of_conductivity=True)
-    beside = flows is None and not isinstance(source, str) and source.conductivity
-    if options.keys() & {"k_s", "conductivity_unit"} and not (flows or beside):
+    k_path = options.get("conductivity")  # False with --no-conductivity
+    if k_path:
+        options["conductivity"] = Companion(Path(k_path), Options(**reading), of_conductivity=True)
+    k_in_source = k_path is None and not isinstance(source, str) and source.conductivity is not None
+    describes_k = "k_s" in options or "conductivity_unit" in options
+    if describes_k and not (k_path or k_in_source):
         raise InputError("--k-s and --conductivity-unit need conductivities, and there are none")
     out = args.out or _options.new_folder(f"{Path(args.source).stem}_fit", Path.exists)
     saving.check(out)
@@ -59,4 +60,4 @@ def run(args: argparse.Namespace) -> int:
     if result.interrupted:
         print("The search was interrupted; this is the best it had found.", file=sys.stderr)
     print(f"Wrote fit.json, fit.png and report.html in {out}", file=sys.stderr)
-    return 130 if result.interrupted else 0
+    return _options.INTERRUPTED_STATUS if result.interrupted else 0

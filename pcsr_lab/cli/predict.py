@@ -1,4 +1,4 @@
-"""``pcsr predict``."""
+"""``pcsr predict``: evaluate a saved fit at some suctions."""
 
 import argparse
 import math
@@ -12,6 +12,7 @@ HELP = "print a saved fit's saturation, and any measured conductivity, at suctio
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
+    """Add this command's arguments."""
     parser.add_argument("fit", type=Path, metavar="FIT.json", help="a saved fit")
     _curve_options.add(parser, "the fit's own")
     parser.add_argument(
@@ -25,6 +26,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
+    """Print the values as CSV on stdout, and their units and any warning on stderr."""
     for value in args.suctions:
         if not 0 <= value < math.inf:
             raise InputError(f"a suction must be finite, and zero or positive, not {value:g}")
@@ -41,18 +43,20 @@ def run(args: argparse.Namespace) -> int:
         curve = curve.to(args.unit)
     suction = np.array(args.suctions)
     if args.scan:
-        saturation = fit.scan(suction * (fit.mapping.s_res / curve.mapping.s_res))
+        to_fit_unit = fit.mapping.s_res / curve.mapping.s_res
+        saturation = fit.scan(suction * to_fit_unit)
     else:
         saturation = curve.saturation(suction)
-    if (bad := suction[~np.isfinite(saturation)]).size:
-        raise InputError(f"the fit's equation is not finite at a suction of {bad[0]:g}")
+    undefined = suction[~np.isfinite(saturation)]
+    if undefined.size:
+        raise InputError(f"the fit's equation is not finite at a suction of {undefined[0]:g}")
     columns = {"suction": suction, "saturation": saturation}
     if curve.saturated_water_content is not None:
         columns["water_content"] = curve.saturated_water_content * saturation
     if fit.conductivity is not None:
         # K goes with the water content, so a path takes the drying curve's K at its saturation.
-        at = curve.suction(saturation) if args.scan else suction
-        columns["conductivity"] = curve.conductivity(at)
+        drying_suction = curve.suction(saturation) if args.scan else suction
+        columns["conductivity"] = curve.conductivity(drying_suction)
 
     subject = Subject(curve, fit.name, fit.certificate.proved)
     print(subject.units, file=sys.stderr)

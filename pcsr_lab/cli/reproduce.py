@@ -1,4 +1,4 @@
-"""``pcsr reproduce``."""
+"""``pcsr reproduce``: rerun the book's searches and build its site."""
 
 import sys
 from argparse import ArgumentParser, Namespace
@@ -10,6 +10,7 @@ HELP = "rerun the book's searches and build its site"
 
 
 def configure(parser: ArgumentParser) -> None:
+    """Add this command's arguments."""
     scope = parser.add_mutually_exclusive_group()
     scope.add_argument(
         "--stored", action="store_true", help="use the stored results, rather than search again"
@@ -21,6 +22,7 @@ def configure(parser: ArgumentParser) -> None:
 
 
 def run(args: Namespace) -> int:
+    """Build the site, and print what was built."""
     # The builder comes with the book, which an installed package holds as data.
     sys.path.insert(0, str(ROOT))
     from book._tools.builder.build import reproduce

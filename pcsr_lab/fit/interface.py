@@ -1,4 +1,4 @@
-"""``pcsr.fit``."""
+"""``pcsr.fit``: its options, and what each means."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -152,5 +152,5 @@ def fit(
         family=family,
         shapes=shapes,
     )
-    about_k = ConductivityOptions(conductivity, conductivity_unit, k_s)
-    return Fit._of(pipeline.fit(source, request, about_k, wetting, layout))
+    conductivity_options = ConductivityOptions(conductivity, conductivity_unit, k_s)
+    return Fit._of(pipeline.fit(source, request, conductivity_options, wetting, layout))

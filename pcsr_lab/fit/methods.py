@@ -42,7 +42,8 @@ def drying(sample: Sample, request: Request, method: Method, dataset: Dataset | 
     """The sample's drying curve. Unless shapes were asked for, trees stand in where they fail."""
     if method == "trees":
         return by_trees(sample, request, dataset)
-    if record := with_named_parameters(sample, request, sample):
+    record = with_named_parameters(sample, request, sample)
+    if record is not None:
         return record
     if request.shapes:
         raise SearchError(_NO_SHAPE)

@@ -42,7 +42,7 @@ def fit(
         raise InputError("a layout describes a file, and no file is read here; leave it out")
     measured_k, notes_on_k = conductivity.measured(sample, layout)
 
-    wetting = _wetting(sample, wetting, layout)
+    wetting = _wetting_branch(sample, wetting, layout)
     if wetting and request.method == "trees":
         raise InputError(f"{_WETTING_WITH_TREES} the method 'trees'")
     if wetting and request.needs_trees:
@@ -64,26 +64,26 @@ def fit(
 
 
 def _with_doubts(sample: Sample) -> Sample:
-    new = [doubt for doubt in doubts(sample) if doubt not in sample.notes]
-    return replace(sample, notes=(*sample.notes, *new)) if new else sample
+    """The sample, with a note on anything suspect in its points."""
+    new_notes = [doubt for doubt in doubts(sample) if doubt not in sample.notes]
+    return replace(sample, notes=(*sample.notes, *new_notes)) if new_notes else sample
 
 
-def _wetting(sample: Sample, given: Any, layout: Any) -> Sample | None:
-    if isinstance(given, str | PathLike):
-        given = (
-            Companion(Path(given), Options(layout=layout), of_conductivity=False)
-            .added_to(sample)
-            .wetting
-        )
-    given = sample.wetting if given is None else given
-    if not isinstance(given, Sample | None):
-        raise InputError(f"wetting must be a Sample or a file, not {type(given).__name__}")
-    if given is None:
+def _wetting_branch(sample: Sample, wetting: Any, layout: Any) -> Sample | None:
+    """The checked wetting points: a sample, a file's, or else any read with the drying ones."""
+    if isinstance(wetting, str | PathLike):
+        file = Companion(Path(wetting), Options(layout=layout), of_conductivity=False)
+        wetting = file.added_to(sample).wetting
+    if wetting is None:
+        wetting = sample.wetting
+    if wetting is None:
         return None
-    found = hysteresis.checked(sample, given)
+    if not isinstance(wetting, Sample):
+        raise InputError(f"wetting must be a Sample or a file, not {type(wetting).__name__}")
+    branch = hysteresis.checked(sample, wetting)
     with concerning("the wetting branch"):
-        check(found)
-    return found
+        check(branch)
+    return branch
 
 
 def _resolve(source: Sample | FilePath, layout: Any) -> tuple[Sample, datasets.Dataset | None]:
@@ -100,6 +100,6 @@ def _resolve(source: Sample | FilePath, layout: Any) -> tuple[Sample, datasets.D
 
 def names_dataset(source: FilePath) -> bool:
     """Whether this is to be looked up in the catalogue: it is a bare word, and not a file."""
-    return isinstance(source, str) and (
-        source in datasets.CATALOGUE or (source.isidentifier() and not Path(source).exists())
-    )
+    if not isinstance(source, str):
+        return False
+    return source in datasets.CATALOGUE or (source.isidentifier() and not Path(source).exists())

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from numbers import Real
 from typing import Any
 
@@ -55,13 +56,13 @@ class Request:
         """From the options as a user gives them. Raises ``InputError`` if they suit no soil."""
         constraints, modes = checked_constraints(constraints or (), checked_modes(modes))
         request = cls(
-            modes=checked_modes(modes),
+            modes=checked_modes(modes),  # A constraint may just have set it.
             constraints=constraints,
             family=None if family is None else family_json.opened(family),
             shapes=None if shapes is None else shapes_in(shapes),
             **others,
         )
-        _ = request.settings
+        _ = request.settings  # Checks the variant, the operators and the budget.
         engines.check_name(request.engine)
         request._check_method()
         request._check_ends()
@@ -72,9 +73,12 @@ class Request:
         """The variant that a search of trees would use."""
         return "certified" if self.variant is None else self.variant
 
-    @property
+    @cached_property
     def settings(self) -> Settings:
-        """The variant's settings, with those that were given."""
+        """The variant's settings, with those that were given.
+
+        They are made once, since ``operators`` may be an iterator.
+        """
         return settings_for(
             self.tree_variant,
             operators=self.operators,
@@ -113,13 +117,16 @@ class Request:
                 f"the method {self.method!r} searches no trees, so it cannot go with s_min, "
                 "operators, constraints, max_nodes, a variant or another engine"
             )
-        shaped = any(value is not None for value in (self.modes, self.s_res, self.sw_res))
-        if self.family and (shaped or self.needs_trees):
+        sets_modes_or_ends = any(
+            value is not None for value in (self.modes, self.s_res, self.sw_res)
+        )
+        if self.family and (sets_modes_or_ends or self.needs_trees):
             raise InputError(_FAMILY_ALONE)
         if self.shapes and (self.family or self.needs_trees):
             raise InputError(_SHAPES_ALONE)
 
     def _check_ends(self) -> None:
+        """Refuse an ``s_min``, ``s_res`` or ``sw_res`` that no mapping can have."""
         check_above(0, "s_min", self.s_min)
         check_above(0, "s_res", self.s_res)
         if not isinstance(self.sw_res, Real | None):

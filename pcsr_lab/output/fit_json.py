@@ -31,9 +31,13 @@ _PARTS_EDITED = (
     "The named parameters no longer give the proved expression, so they are left out. "
     "The curve is the expression's."
 )
+_AGREEMENT = 1e-6  # in saturation, between the named equation and the proved expression
+_COMPARED_SUCTIONS = 200
 
 
 class _StoredFit(StoredRecord, kw_only=True):
+    """A ``FitRecord`` as it is stored."""
+
     form: StoredForm | None = None
     family: StoredFamily | None = None
     shift: StoredShift | None = None
@@ -60,7 +64,7 @@ def dumps(fit: FitRecord) -> str:
 
 def read(path: FilePath) -> FitRecord:
     """Open a ``fit.json``, or the folder that holds one."""
-    return _document.read(Path(path), FILE_NAME, FORMAT_VERSION, _branches)
+    return _document.read(Path(path), FILE_NAME, FORMAT_VERSION, _both_branches)
 
 
 def _keys_of(fit: FitRecord) -> dict[str, Any]:
@@ -93,20 +97,21 @@ def _version_of(written: Written) -> int:
     return 2 if "shapes" in written.stored.get("form", ()) else 1
 
 
-def _branches(root: Any) -> FitRecord:
+def _both_branches(root: Any) -> FitRecord:
     """The fit and any wetting branch. Their order is proved again, whatever the file says."""
     stored = _document.decoded(root, _StoredFit)
-    fit = _fit(stored)
+    fit = _one_branch(stored)
     if not stored.wetting:
         return fit
-    wetting = _fit(stored.wetting, drying=fit)
+    wetting = _one_branch(stored.wetting, drying=fit)
     return replace(fit, wetting=wetting, order=order(fit, wetting))
 
 
-def _fit(stored: _StoredFit, drying: FitRecord | None = None) -> FitRecord:
+def _one_branch(stored: _StoredFit, drying: FitRecord | None = None) -> FitRecord:
+    """The record of one curve. A wetting one is written in terms of its ``drying`` one."""
     fit = FitRecord._from(
         stored.record(),
-        conductivity=stored.conductivity and stored.conductivity.conductivity(),
+        conductivity=stored.conductivity.conductivity() if stored.conductivity else None,
         _own_soil="search" in stored.settings,
     )
     for method in ("shapes", "family"):
@@ -118,10 +123,7 @@ def _fit(stored: _StoredFit, drying: FitRecord | None = None) -> FitRecord:
     if named := stored.form or stored.family:
         written = _agreeing(partial(named.written, stored.parameters), fit)
     elif stored.shift and drying:
-        shift = drying.mapping, stored.parameters, stored.shift.power
-        written = drying._written and _agreeing(
-            partial(hysteresis.written, drying._written, *shift), fit
-        )
+        written = _shifted(drying, stored.parameters, stored.shift, fit)
     else:
         return fit
     if not written:
@@ -135,16 +137,26 @@ def _fit(stored: _StoredFit, drying: FitRecord | None = None) -> FitRecord:
     )
 
 
+def _shifted(
+    drying: FitRecord, parameters: tuple[Parameter, ...], shift: StoredShift, wetting: FitRecord
+) -> Written | None:
+    """The named wetting equation, if both branches are still the curves that were proved."""
+    if drying._written is None:
+        return None
+    write = partial(hysteresis.written, drying._written, drying.mapping, parameters, shift.power)
+    return _agreeing(write, wetting)
+
+
 def _agreeing(write: Callable[[], Written], fit: FitRecord) -> Written | None:
     """The named equation, if it is still the curve that was proved."""
     try:
         written = write()
         text, mapping = written.mapped(fit.mapping.s_min, fit.mapping.s_res)
-        suction = mapping.unmap_suction(np.linspace(0, 1, 200))
+        suction = mapping.unmap_suction(np.linspace(0, 1, _COMPARED_SUCTIONS))
         gap = np.abs(Curve(text, mapping).saturation(suction) - fit.curve.saturation(suction)).max()
     except KeyError as error:
         raise InputError(f"parameters lacks {error}, which the equation needs") from None
     except (ArithmeticError, LookupError, TypeError, ValueError):
         return None
-    saturated = written.values.get("theta_s")
-    return written if gap < 1e-6 and saturated in (None, fit.saturated_water_content) else None
+    same_theta_s = written.values.get("theta_s") in (None, fit.saturated_water_content)
+    return written if gap < _AGREEMENT and same_theta_s else None

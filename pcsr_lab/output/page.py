@@ -17,10 +17,10 @@ from pcsr._display.markup import (
 from pcsr._proof import Claim
 from pcsr._soil.sample import QUANTITIES
 from pcsr._version import __version__
-from pcsr_lab.output import report
+from pcsr_lab.output import report, wording
 from pcsr_lab.records.record import FitRecord
 
-_FIRST: dict[str, list[str]] = {"Equation": [], "Parameters": [], "Pores and residuals": []}
+_FIRST_HEADINGS = ("Equation", "Parameters", "Pores and residuals")
 _PROOF_LIMITS = (
     "The proof is about the equation as written. It does not show that the soil follows it."
 )
@@ -33,8 +33,11 @@ _WETTING_KEY = "W is wetting, and D drying at the suction g, as shares of what c
 
 
 def _claims(claims: Iterable[Claim]) -> list[str]:
-    rows = ((c.verdict, ": ".join(filter(None, (c.statement, c.detail)))) for c in claims)
-    return [table([("Verdict", "Claim"), *rows])]
+    rows: list[tuple[str, str]] = [("Verdict", "Claim")]
+    for claim in claims:
+        parts = [part for part in (claim.statement, claim.detail) if part]
+        rows.append((claim.verdict, ": ".join(parts)))
+    return [table(rows)]
 
 
 _PAGE = report.Medium(
@@ -45,36 +48,39 @@ _PAGE = report.Medium(
     numbers=lambda rows: [table(rows, "numbers")],
     claims=_claims,
     facts=lambda rows: [table([("Quantity", "Value"), *rows])],
-    compared=lambda _, key: [tag("p", key, "aside")],  # The verdict heads the page.
+    comparison=lambda _verdict, key: [tag("p", key, "aside")],  # The verdict heads the page.
 )
 
 
 def page(
     fit: FitRecord, image: bytes, details: bytes = b"", frame: Callable[..., str] = whole
 ) -> str:
-    """The report. ``image`` is the plot as a PNG, and ``details`` the pores and residuals."""
+    """The report as HTML, which ``frame`` makes a whole page or a notebook's output.
+
+    ``image`` is the plot as a PNG, and ``details`` that of the pores and residuals.
+    """
     proved = fit.certificate.proved
     status = f"The equation is {'proved' if proved else 'NOT proved'} to be a retention curve."
-    sections = _FIRST | report.sections(fit, _PAGE) | {"The search": _search(fit)}
+    sections: dict[str, list[str]] = {heading: [] for heading in _FIRST_HEADINGS}
+    sections |= report.sections(fit, _PAGE)
+    sections["The search"] = _search(fit)
     if sections["Comparison"]:
-        status += f" {report.verdict(fit)}"
+        status += f" {wording.verdict(fit)}"
         sections["Comparison"].append(_standard_parameters(fit))
     sections["Equation"] = _equation(fit, sections["Equation"])
     if details:
         sections["Pores and residuals"] = [_details(fit, details)]
     sections["Proof"].append(tag("p", _PROOF_LIMITS, "aside"))
     if fit.wetting and fit.wetting._written:
-        sections["Wetting curve"][:0] = (
-            typeset(fit.wetting._written.latex()),
-            tag("p", _WETTING_KEY),
-        )
+        in_symbols = [typeset(fit.wetting._written.latex()), tag("p", _WETTING_KEY)]
+        sections["Wetting curve"] = in_symbols + sections["Wetting curve"]
     lead = [
-        tag("p", f"Water retention curve: {report.overview(fit)}"),
+        tag("p", f"Water retention curve: {wording.overview(fit)}"),
         tag("p", status, "proved" if proved else "unproved"),
         _figure(fit, image),
     ]
-    if assumed := report.assumptions(fit):
-        lead[:0] = [tag("p", f"{report.ASSUMPTIONS}:"), *bullets(assumed)]
+    if assumed := wording.assumptions(fit):
+        lead = [tag("p", f"{wording.ASSUMPTIONS}:"), *bullets(assumed), *lead]
     return frame(fit.name, lead, sections)
 
 
@@ -119,47 +125,50 @@ def _equation(fit: FitRecord, in_python: list[str]) -> list[str]:
 
 
 def _standard_parameters(fit: FitRecord) -> str:
-    parameters = [
-        (score.name, ", ".join(f"{name}={value:.5g}" for name, value in score.parameters.items()))
-        for score in fit.comparison[1:]
-    ]
+    rows = [("Model", "Parameters")]
+    for score in fit.comparison[1:]:
+        values = [f"{name}={value:.5g}" for name, value in score.parameters.items()]
+        rows.append((score.name, ", ".join(values)))
     return folded(
         "The standard models' parameters",
-        table([("Model", "Parameters"), *parameters]),
+        table(rows),
         tag("p", _PARAMETER_KEY, "aside"),
     )
 
 
 def _search(fit: FitRecord) -> list[str]:
-    front = [
-        (
-            f"{e.complexity} (this one)" if e.expression == fit.expression else e.complexity,
-            e.modes,
-            f"{e.loss.total:.2e}",
-        )
-        for e in fit.front
-    ]
-    settings = [
-        (key, " ".join(map(str, value)) if isinstance(value, list | tuple) else value)
-        for key, value in sorted(fit.settings.items())
-    ]
-    on_modes = f"Their modes are {report.SAMPLED}. " if report.modes_are_sampled(fit) else ""
-    others = folded(
-        "Shorter and closer equations",
-        table([("Nodes", "Modes", "Loss"), *front], "numbers"),
-        tag("p", f"{on_modes}fit.json holds each of them, under front.", "aside"),
-    )
-    if fit.alternatives:
-        rows = [
-            (a.form, a.parameter_count, a.modes, f"{a.probability:.0%}") for a in fit.alternatives
-        ]
-        forms = table([("Form", "Parameters", "Modes", "Chance"), *rows], "numbers")
-        others = folded("The most probable forms", forms)
+    """The other equations that the search found, and what is needed to repeat it."""
     return [
-        others,
-        folded(
-            "Settings",
-            table([("Setting", "Value"), *settings, ("SHA-256 of the data", fit.data_sha256)]),
-        ),
+        _probable_forms(fit) if fit.alternatives else _front(fit),
+        _settings(fit),
         tag("p", f"Written by pcsr {__version__}.", "aside"),
     ]
+
+
+def _probable_forms(fit: FitRecord) -> str:
+    rows: list[tuple[object, ...]] = [("Form", "Parameters", "Modes", "Chance")]
+    for other in fit.alternatives:
+        rows.append((other.form, other.parameter_count, other.modes, f"{other.probability:.0%}"))
+    return folded("The most probable forms", table(rows, "numbers"))
+
+
+def _front(fit: FitRecord) -> str:
+    rows: list[tuple[object, ...]] = [("Nodes", "Modes", "Loss")]
+    for equation in fit.front:
+        mark = " (this one)" if equation.expression == fit.expression else ""
+        rows.append((f"{equation.complexity}{mark}", equation.modes, f"{equation.loss.total:.2e}"))
+    on_modes = f"Their modes are {wording.SAMPLED}. " if wording.modes_are_sampled(fit) else ""
+    return folded(
+        "Shorter and closer equations",
+        table(rows, "numbers"),
+        tag("p", f"{on_modes}fit.json holds each of them, under front.", "aside"),
+    )
+
+
+def _settings(fit: FitRecord) -> str:
+    rows: list[tuple[str, object]] = [("Setting", "Value")]
+    for name, value in sorted(fit.settings.items()):
+        is_list = isinstance(value, list | tuple)
+        rows.append((name, " ".join(map(str, value)) if is_list else value))
+    rows.append(("SHA-256 of the data", fit.data_sha256))
+    return folded("Settings", table(rows))

@@ -1,4 +1,4 @@
-"""The plot of one fit."""
+"""The two figures of a fit: its curve with any conductivity, and its pores and residuals."""
 
 from __future__ import annotations
 
@@ -11,12 +11,12 @@ from pcsr._display import drawing
 from pcsr._display.drawing import CURVE, DASHED, DATA, SIZE, STANDARD, WETTING, image, label
 from pcsr._runs.band import Band
 from pcsr._runs.record import water_scale
-from pcsr._soil.sample import QUANTITIES
+from pcsr._soil.sample import QUANTITIES, Sample
 from pcsr._soil.units import KPA_MICRONS, KPA_PER
 from pcsr._types import Array, Interval
 from pcsr_lab.conductivity import standard
-from pcsr_lab.output import report
-from pcsr_lab.records.record import FitRecord
+from pcsr_lab.output import wording
+from pcsr_lab.records.record import Conductivity, FitRecord
 from pcsr_lab.records.rivals import rival, standard_models
 
 if TYPE_CHECKING:
@@ -25,38 +25,35 @@ if TYPE_CHECKING:
 
 _BAND: dict[str, Any] = {"color": CURVE["color"], "alpha": 0.22, "lw": 0}
 _CROSS: dict[str, Any] = {"marker": "x", "markersize": 9, "color": "#c1121f", "clip_on": False}
-_SECOND: dict[str, Any] = {"color": "#d97706", "linewidth": 1.5}
-_NEXT: dict[str, Any] = {"linestyle": "-.", "linewidth": 0.9}
+_RESIDUAL: dict[str, Any] = DATA | {"markersize": 4}
+_RUNNER_UP: dict[str, Any] = {"color": "#d97706", "linewidth": 1.5}
+_NEXT_MEASUREMENT: dict[str, Any] = {"linestyle": "-.", "linewidth": 0.9}
+_LARGEST_EXPONENT = 700  # exp overflows a little beyond it.
 
 
 def draw(fit: FitRecord, ax: Axes | None = None) -> Axes:
     """Draw on ``ax``, or on a new pyplot figure with any conductivity beneath."""
     if ax is None:
-        return drawing.on_screen(_size(fit), partial(_whole, fit)).axes[0]
+        return drawing.on_screen(_size(fit), partial(_paint, fit)).axes[0]
 
-    suction = _axis(fit)
+    suction = _suctions_to_draw(fit)
     top = water_scale(fit)
     ax.set(xscale="log", xlim=suction[[0, -1]])
     if sample := fit.sample:
         drawing.points(ax, sample.suction, sample.water, suction[0])
         top = max(top, sample.water.max())
     if fit._discounted:
-        at, water = np.transpose(fit._discounted)
-        ax.plot(at.clip(suction[0]), water, label="Discounted", **DATA | _CROSS)
-    name = report.method(fit).name + (", drying" if fit.wetting else "")
-    _curve(fit, ax, suction, name, CURVE, _BAND | {"label": "95% band"})
-    _shade(ax, suction, fit.measured_range)
-    if second := fit._runner_up:
-        grid = np.geomspace(fit.mapping.s_min, fit.mapping.s_res, len(second.saturation))
-        chance = fit.mode_probabilities.get(second.modes, 0)
-        name = f"With {second.modes} mode(s), probability {chance:.2f}"
-        ax.plot(grid, water_scale(fit) * np.array(second.saturation), label=name, **_SECOND)
-        ax.axvline(second.deciding_suction, label="Best next measurement", **_SECOND | _NEXT)
+        stray_suction, stray_water = np.transpose(fit._discounted)
+        ax.plot(stray_suction.clip(suction[0]), stray_water, label="Discounted", **DATA | _CROSS)
+    name = wording.METHODS[fit.method].name + (", drying" if fit.wetting else "")
+    _branch(fit, ax, suction, name, CURVE, _BAND | {"label": "95% band"})
+    _shade_unmeasured(ax, suction, fit.measured_range)
+    _runner_up(fit, ax)
     if fit.wetting:
         style = CURVE | {"color": WETTING, "linewidth": 1.8}
-        _curve(fit.wetting, ax, suction, "Wetting", style, _BAND | {"color": WETTING})
-        if other := fit.wetting.sample:
-            drawing.wetting_points(ax, other.suction, other.water, suction[0])
+        _branch(fit.wetting, ax, suction, "Wetting", style, _BAND | {"color": WETTING})
+        if wetting := fit.wetting.sample:
+            drawing.wetting_points(ax, wetting.suction, wetting.water, suction[0])
     if sample and len(fit.comparison) > 1:
         name = rival(fit.comparison).name
         for model in standard_models(fit):
@@ -70,33 +67,58 @@ def draw(fit: FitRecord, ax: Axes | None = None) -> Axes:
 
 
 def _size(fit: FitRecord) -> tuple[float, float]:
-    return SIZE[0], SIZE[1] * (1.8 if fit.conductivity else 1)
+    """The figure's width and height in inches."""
+    width, height = SIZE
+    return width, 1.8 * height if fit.conductivity else height
 
 
-def _whole(fit: FitRecord, figure: Figure) -> None:
-    if not (flow := fit.conductivity):
+def _runner_up(fit: FitRecord, ax: Axes) -> None:
+    """Any curve with another probable count of modes, and the suction that would decide."""
+    other = fit._runner_up
+    if other is None:
+        return
+    suction = np.geomspace(fit.mapping.s_min, fit.mapping.s_res, len(other.saturation))
+    probability = fit.mode_probabilities.get(other.modes, 0)
+    name = f"With {other.modes} mode(s), probability {probability:.2f}"
+    ax.plot(suction, water_scale(fit) * np.array(other.saturation), label=name, **_RUNNER_UP)
+    style = _RUNNER_UP | _NEXT_MEASUREMENT
+    ax.axvline(other.deciding_suction, label="Best next measurement", **style)
+
+
+def _paint(fit: FitRecord, figure: Figure) -> None:
+    """Fill a figure with the retention curve, and any conductivity beneath."""
+    if fit.conductivity is None:
         draw(fit, figure.subplots())
         return
-    top, ax = figure.subplots(2, sharex=True)
-    draw(fit, top).set_xlabel("")
-    suction = _axis(fit)
-    seen = [flow.k_s]
-    if flow._points:
-        at, measured = flow._points
-        ax.plot(at.clip(suction[0]), measured, label="Measured", clip_on=False, **DATA)
-        seen.extend(measured)
-    k = _line(ax, suction, fit.curve.conductivity(suction), flow.measured_range, "Equation")
-    ax.fill_between(flow.band.suction, flow.band.lower, flow.band.upper, label="95% band", **_BAND)
-    _shade(ax, suction, flow.measured_range)
-    if flow._points and flow.comparison[1:]:
-        best = rival(flow.comparison)
-        curve = np.exp(standard.logarithm(best.parameters, suction).clip(-700, 700))
-        ax.plot(suction, curve, label=best.name, **STANDARD)
-    ax.set(yscale="log", ylim=(min([*seen, *k]) / 1e4, max(seen) * 30))
-    label(ax, fit.unit, f"Conductivity ({flow.unit or 'unit not given'})", "lower left")
+    upper, lower = figure.subplots(2, sharex=True)
+    draw(fit, upper).set_xlabel("")
+    _conductivity(fit, fit.conductivity, lower)
 
 
-def _line(
+def _conductivity(fit: FitRecord, conductivity: Conductivity, ax: Axes) -> None:
+    suction = _suctions_to_draw(fit)
+    measured_range = conductivity.measured_range
+    known_k = [conductivity.k_s]
+    if conductivity._points:
+        measured_suction, measured_k = conductivity._points
+        in_view = measured_suction.clip(suction[0])
+        ax.plot(in_view, measured_k, label="Measured", clip_on=False, **DATA)
+        known_k.extend(measured_k)
+    k = fit.curve.conductivity(suction)
+    k_in_range = _dashed_outside(ax, suction, k, measured_range, "Equation")
+    band = conductivity.band
+    ax.fill_between(band.suction, band.lower, band.upper, label="95% band", **_BAND)
+    _shade_unmeasured(ax, suction, measured_range)
+    if conductivity._points and len(conductivity.comparison) > 1:
+        model = rival(conductivity.comparison)
+        log_k = standard.logarithm(model.parameters, suction)
+        model_k = np.exp(log_k.clip(-_LARGEST_EXPONENT, _LARGEST_EXPONENT))
+        ax.plot(suction, model_k, label=model.name, **STANDARD)
+    ax.set(yscale="log", ylim=(min([*known_k, *k_in_range]) / 1e4, max(known_k) * 30))
+    label(ax, fit.unit, f"Conductivity ({conductivity.unit or 'unit not given'})", "lower left")
+
+
+def _dashed_outside(
     ax: Axes,
     suction: Array,
     values: Array,
@@ -105,18 +127,21 @@ def _line(
     style: Any = CURVE,
 ) -> Array:
     """A curve that is dashed beyond the measured suctions. Returns its values within them."""
-    inside = suction == suction.clip(*measured or (0, None))
+    low, high = measured or (0, np.inf)
+    inside = (low <= suction) & (suction <= high)
     ax.plot(suction[inside], values[inside], label=name, **style)
     ax.plot(suction, values, **style | DASHED)
     return values[inside]
 
 
-def _shade(ax: Axes, suction: Array, measured: Interval | None) -> None:
-    for edge, end in zip(suction[[0, -1]], measured or (), strict=False):
+def _shade_unmeasured(ax: Axes, suction: Array, measured: Interval | None) -> None:
+    if measured is None:
+        return
+    for edge, end in zip(suction[[0, -1]], measured, strict=True):
         ax.axvspan(*sorted((edge, end)), color="0.93", linewidth=0, zorder=0)
 
 
-def _axis(fit: FitRecord) -> Array:
+def _suctions_to_draw(fit: FitRecord) -> Array:
     """The suctions to draw. A mapping may start decades before anything happens."""
     ends = [fit.mapping.s_min, fit.mapping.s_res, *(fit.measured_range or ())]
     if fit._written and fit.measured_range:
@@ -130,55 +155,72 @@ def _axis(fit: FitRecord) -> Array:
 
 def png(fit: FitRecord) -> bytes:
     """The plot as an image."""
-    return image(_size(fit), partial(_whole, fit))
+    return image(_size(fit), partial(_paint, fit))
 
 
 def details_png(fit: FitRecord) -> bytes:
     """The pore-size distribution and, if the points are at hand, their residuals."""
     rows = 1 if fit.sample is None else 2
-    return image((SIZE[0], 0.9 + 2 * rows), partial(_details, fit, rows))
+    return image((SIZE[0], 0.9 + 2 * rows), partial(_paint_details, fit, rows))
 
 
-def _details(fit: FitRecord, rows: int, figure: Figure) -> None:
+def _paint_details(fit: FitRecord, rows: int, figure: Figure) -> None:
     axes = figure.subplots(rows, sharex=True, squeeze=False)[:, 0]
-    suction = _axis(fit)
-    density = np.clip(-np.log(10) * suction * fit.curve.slope(suction), -10, 100)
-    axes[0].plot(suction, density, **CURVE | {"linewidth": 1.8})
+    pores = axes[0]
+    suction = _suctions_to_draw(fit)
+    per_decade = np.clip(-np.log(10) * suction * fit.curve.slope(suction), -10, 100)
+    pores.plot(suction, per_decade, **CURVE | {"linewidth": 1.8})
     label(axes[-1], fit.unit, "Residual", legend=None)
-    axes[0].set(xlim=suction[[0, -1]], ylabel="Pores per decade")
+    pores.set(xlim=suction[[0, -1]], ylabel="Pores per decade")
     if fit.unit is not None:
-        product = KPA_MICRONS / KPA_PER[fit.unit]
-        flip = (lambda values: product / np.maximum(values, 1e-300),) * 2
-        radius = axes[0].secondary_xaxis("top", functions=flip, xlabel="Pore radius (µm)")
-        drawing.decades(radius.xaxis)
+        _pore_radius_axis(pores, fit.unit)
     for ax in axes:
-        _shade(ax, suction, fit.measured_range)
-    if fit.sample is None:
-        return
+        _shade_unmeasured(ax, suction, fit.measured_range)
+    if fit.sample is not None:
+        _residuals(fit, fit.sample, axes[1], left_edge=suction[0])
+
+
+def _pore_radius_axis(ax: Axes, unit: str) -> None:
+    """A scale along the top, of the radius that drains at each suction."""
+    suction_times_radius = KPA_MICRONS / KPA_PER[unit]
+
+    def converted(values: Any) -> Any:
+        """From suction to radius, or back."""
+        return suction_times_radius / np.maximum(values, 1e-300)
+
+    top = ax.secondary_xaxis("top", functions=(converted, converted), xlabel="Pore radius (µm)")
+    drawing.decades(top.xaxis)
+
+
+def _residuals(fit: FitRecord, sample: Sample, ax: Axes, left_edge: float) -> None:
     scale = water_scale(fit)
-    measured = fit.sample.suction
-    errors = fit.sample.water - scale * fit.curve.saturation(measured)
-    axes[1].axhline(0, color=CURVE["color"], linewidth=1)
-    axes[1].plot(measured.clip(suction[0]), errors, **DATA | {"markersize": 4}, clip_on=False)
-    reach = 1.3 * max(np.nanmax(np.abs(errors), initial=0), 1e-4)
-    axes[1].set(ylim=(-reach, reach) if reach < np.inf else None)
+    residuals = sample.water - scale * fit.curve.saturation(sample.suction)
+    ax.axhline(0, color=CURVE["color"], linewidth=1)
+    ax.plot(sample.suction.clip(left_edge), residuals, clip_on=False, **_RESIDUAL)
+    reach = 1.3 * max(np.nanmax(np.abs(residuals), initial=0), 1e-4)
+    ax.set(ylim=(-reach, reach) if reach < np.inf else None)
     if fit.band is not None:
-        axes[1].fill_between(fit.band.suction, *scale * _distances(fit, fit.band), **_BAND)
+        below, above = scale * _band_offsets(fit, fit.band)
+        ax.fill_between(fit.band.suction, below, above, **_BAND)
 
 
-def _curve(fit: FitRecord, ax: Axes, suction: Array, name: str, style: Any, band: Any) -> None:
+def _branch(
+    fit: FitRecord, ax: Axes, suction: Array, name: str, style: Any, band_style: Any
+) -> None:
+    """The drying or the wetting curve, with its band."""
     scale = water_scale(fit)
     saturation = fit.curve.saturation(suction)
-    _line(ax, suction, scale * saturation, fit.measured_range, name, style)
+    _dashed_outside(ax, suction, scale * saturation, fit.measured_range, name, style)
     if fit.measured_range and style is CURVE:
         ax.lines[-1].set_label("Extrapolated (shaded)")
     if fit.band:
         # The band's grid is coarser than the plot's, so interpolate its distance from the curve.
         grid = np.log(fit.band.suction)
-        gaps = [np.interp(np.log(suction), grid, gap) for gap in _distances(fit, fit.band)]
-        ax.fill_between(suction, *scale * (saturation + gaps), **band)
+        offsets = [np.interp(np.log(suction), grid, side) for side in _band_offsets(fit, fit.band)]
+        lower, upper = scale * (saturation + offsets)
+        ax.fill_between(suction, lower, upper, **band_style)
 
 
-def _distances(fit: FitRecord, band: Band) -> Array:
+def _band_offsets(fit: FitRecord, band: Band) -> Array:
     """From the curve to the band's lower and upper limits, in saturation."""
     return np.array([band.lower, band.upper]) - fit.curve.saturation(band.suction)

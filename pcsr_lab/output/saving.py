@@ -25,7 +25,8 @@ _OWNERS = {run_json.FILE_NAME: "a fit", family_json.FILE_NAME: "a family"}
 
 def check(folder: Path, names: Collection[str] = FILES) -> None:
     """Refuse a folder in which these files could not be saved, or would spoil others."""
-    nearest = next(path for path in (folder, *folder.absolute().parents) if os.path.lexists(path))
+    upwards = (folder, *folder.absolute().parents)
+    nearest = next(path for path in upwards if os.path.lexists(path))
     if not nearest.is_dir():
         raise InputError(f"cannot save in {folder}: {nearest} is not a folder")
     if not os.access(nearest, os.W_OK | os.X_OK):
@@ -33,15 +34,17 @@ def check(folder: Path, names: Collection[str] = FILES) -> None:
     for name in names:
         if (folder / name).is_dir():
             raise InputError(f"cannot save in {folder}: {folder / name} is a folder")
+    if REPORT not in names:
+        return
     for name, owner in _OWNERS.items():
-        if REPORT in names and name not in names and (folder / name).exists():
+        if name not in names and (folder / name).exists():
             raise InputError(
                 f"cannot save in {folder}: it holds {owner}, whose report would be lost"
             )
 
 
 def save(fit: FitRecord, folder: Path) -> None:
-    """Write the three files."""
+    """Write the fit's plot, report and ``fit.json`` in the folder."""
     check(folder)
     text = fit_json.dumps(fit)
     image = png(fit)

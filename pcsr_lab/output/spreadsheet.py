@@ -1,4 +1,4 @@
-"""A CSV table in which users' text stays text."""
+"""CSV in which no text, such as a sample's name, is run as a spreadsheet's formula."""
 
 import csv
 import io
@@ -11,10 +11,11 @@ _FORMULA = re.compile(r'"*[-=+@－＝＋＠]| +[=＝]')
 
 
 def as_table(rows: Iterable[Iterable[object]]) -> str:
-    """The file's text."""
+    """The rows as the text of a CSV file."""
     table = io.StringIO()
-    cells = ([_as_text(cell) if isinstance(cell, str) else cell for cell in row] for row in rows)
-    csv.writer(table, lineterminator="\n").writerows(cells)
+    writer = csv.writer(table, lineterminator="\n")
+    for row in rows:
+        writer.writerow([_as_text(cell) if isinstance(cell, str) else cell for cell in row])
     text = table.getvalue()
     # Without the mark, Excel takes UTF-8 for the local code page.
     return text if text.isascii() else "\ufeff" + text

@@ -20,41 +20,49 @@ class Language(NamedTuple):
     ends: str
     """Keeps the ``body`` of a function between its ends."""
     prefix: str = "{}_"
+    """Makes the start of each function's name from the user's prefix."""
 
     def write(self, subject: Subject) -> Output:
         """The whole file."""
         functions = Functions(subject)
         prefix = self.prefix.format(subject.prefix)
-        public = [prefix + name for name, f in functions.named.items() if not f.is_private]
+        public = []
+        definitions = []
+        for name, function in functions.named.items():
+            definitions.append(self._define(prefix, name, function))
+            if not function.is_private:
+                public.append(prefix + name)
         text = self.file.format(
             prefix=prefix,
             public="\n  public :: ".join(public),
             constants=_lines(self.constant, functions.numbers(repr)),
-            functions="".join(self._define(prefix, *named) for named in functions.named.items()),
+            functions="".join(definitions),
         )
-        return Output(subject.comments(self.comment, subject.flow_status) + text)
+        return Output(subject.comments(self.comment, subject.k_status) + text)
 
     def _define(self, prefix: str, name: str, function: Function) -> str:
         steps, result = function.statements(self.syntax, {"s": "x"})
-        if ("var", (), "s") in distinct(function.value)[0]:  # Compilers warn of an unused variable.
+        subtrees, _ = distinct(function.value)
+        uses_s = ("var", (), "s") in subtrees
+        if uses_s:  # Compilers warn of an unused variable.
             steps.insert(0, ("x", f"{prefix}{function.uses}(suction)"))
         values = dict(steps, y=result)
         body = _lines(self.assignment, values)
         if function.ends:
             body = self.ends.format(body=body, **function.ends._asdict())
-        names = (line.rstrip(",") for line in textwrap.wrap(", ".join(values), 80))
+        declarations = (line.rstrip(",") for line in textwrap.wrap(", ".join(values), 80))
         return self.function.format(
             name=prefix + name,
             about=function.about,
             static="static " if function.is_private else "",
-            variables="\n    real(dp) :: ".join(names),
+            variables="\n    real(dp) :: ".join(declarations),
             body=textwrap.indent(body, "    "),
         )
 
 
-def _lines(form: str, values: dict[str, str]) -> str:
-    """A line in this form for each name and its value."""
-    return "\n".join(map(form.format, values, values.values()))
+def _lines(template: str, values: dict[str, str]) -> str:
+    """A line from the template for each name and its value."""
+    return "\n".join(template.format(name, value) for name, value in values.items())
 
 
 PYTHON = Language(

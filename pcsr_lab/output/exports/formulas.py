@@ -11,7 +11,7 @@ from pcsr_lab.output.exports.functions import Functions
 from pcsr_lab.output.exports.subject import Output, Subject
 from pcsr_lab.records.bends import WETTEST
 
-_LEVEL = 1e-12  # The least fall in saturation for each unit of log suction.
+_LEAST_FALL = 1e-12  # The least fall in saturation for each unit of log suction.
 _PRINT_WIDTH = 30.0  # In em: the text block of LaTeX's article class is 34.
 _DISPLAYS = Template(r"""\[
 S_w = S_\mathrm{res} + (S_\mathrm{max} - S_\mathrm{res})\,S_w^*
@@ -56,16 +56,17 @@ def ogs(subject: Subject) -> Output:
     # OpenGeoSys takes every name in an expression for one of its variables, so none is defined.
     pressure = "capillary_pressure"
     functions = Functions(subject)
-    value, slope, relative, by_pressure = (
-        functions.on_one_line(name, Syntax(space=""), pressure)
-        for name in ("saturation", "slope", "relative_conductivity", "relative_conductivity_slope")
-    )
+    syntax = Syntax(space="")
+    saturation = functions.on_one_line("saturation", syntax, pressure)
+    slope = functions.on_one_line("slope", syntax, pressure)
+    relative_k = functions.on_one_line("relative_conductivity", syntax, pressure)
+    by_pressure = functions.on_one_line("relative_conductivity_slope", syntax, pressure)
     # Newton's method asks for the derivative by saturation, which has no limit where that is level.
-    by_saturation = f"{by_pressure}/min({slope},-{_LEVEL!r}/max({pressure},{WETTEST!r}))"
-    text = f"<!--\n{subject.comments(' ', subject.flow_status)}-->\n"
-    text += _property("saturation", value, {pressure: slope})
+    by_saturation = f"{by_pressure}/min({slope},-{_LEAST_FALL!r}/max({pressure},{WETTEST!r}))"
+    text = f"<!--\n{subject.comments(' ', subject.k_status)}-->\n"
+    text += _property("saturation", saturation, {pressure: slope})
     derivatives = {pressure: by_pressure, "liquid_saturation": by_saturation}
-    text += _property("relative_permeability", relative, derivatives)
+    text += _property("relative_permeability", relative_k, derivatives)
     return Output(text, ("Put these two properties in the <properties> of a <medium>.",))
 
 
@@ -81,7 +82,7 @@ def _property(name: str, value: str, derivatives: dict[str, str]) -> str:
 def latex(subject: Subject) -> Output:
     """Display equations that need only amsmath, with exact constants."""
     curve = subject.curve
-    m = curve.mapping
+    mapping = curve.mapping
     unit = rf"\,\mathrm{{{curve.unit}}}" if curve.unit else ""
     try:
         value = equation(curve._tree, width=_PRINT_WIDTH)
@@ -89,18 +90,18 @@ def latex(subject: Subject) -> Output:
     except RecursionError:
         raise InputError("the equation's derivative is nested too deeply to typeset") from None
     constants = [
-        rf"s_\mathrm{{min}} &= {number(m.s_min)}{unit}",
-        rf"s_\mathrm{{res}} &= {number(m.s_res)}{unit}",
-        rf"S_\mathrm{{res}} &= {number(m.sw_res)}",
-        rf"S_\mathrm{{max}} &= {number(m.sw_max)}",
+        rf"s_\mathrm{{min}} &= {number(mapping.s_min)}{unit}",
+        rf"s_\mathrm{{res}} &= {number(mapping.s_res)}{unit}",
+        rf"S_\mathrm{{res}} &= {number(mapping.sw_res)}",
+        rf"S_\mathrm{{max}} &= {number(mapping.sw_max)}",
     ]
     if curve.saturated_water_content is not None:
         symbol = "w" if curve.quantity == "gravimetric" else r"\theta"
         constants.append(rf"{symbol} &= {number(curve.saturated_water_content)}\,S_w")
-    factors = [
-        aligned(substitute(f, suction=formula("s")), left=f"k_{{{j}}}", variable="s", width=inf)[0]
-        for j, f in enumerate(subject.flow.bends.printed, 1)
-    ]
+    factors = []
+    for index, factor in enumerate(subject.closed_k.bends.printed, 1):
+        in_s = substitute(factor, suction=formula("s"))
+        factors.append(aligned(in_s, left=f"k_{{{index}}}", variable="s", width=inf)[0])
     displays = _DISPLAYS.substitute(
         value=value,
         span=r"\ln(s_\mathrm{res} / s_\mathrm{min})",
@@ -112,6 +113,6 @@ def latex(subject: Subject) -> Output:
         factors=" \\\\\n".join(factors),
     )
     head = subject.comments(
-        "%", "Needs amsmath. D is the derivative of S_w^* by s^*.", subject.flow_status
+        "%", "Needs amsmath. D is the derivative of S_w^* by s^*.", subject.k_status
     )
     return Output(head + displays)

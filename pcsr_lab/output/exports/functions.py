@@ -19,13 +19,16 @@ class Ends(NamedTuple):
 
 
 class Function(NamedTuple):
-    """``value`` is in ``suction``, the constants, and ``s``, which is the function it ``uses``."""
+    """One exported function of suction."""
 
     about: str
+    """Its comment or docstring."""
     value: Node
+    """Its formula, in ``suction``, the named constants and ``s``."""
     uses: str = ""
+    """The name of the function whose value ``s`` stands for."""
     ends: Ends | None = None
-    """Between these alone does ``value`` hold."""
+    """``value`` holds between these, and the function is constant outside them."""
     is_share: bool = False
     """Whether it is held within [0, 1]."""
     is_private: bool = False
@@ -72,30 +75,32 @@ class Functions:
             used = known.get(function.uses, "")
             if function.uses and not used:
                 used = f"({inside(self.named[function.uses])})"
-            return function.statements(syntax, names | {"s": used}, name=None)[1]
+            _, text = function.statements(syntax, names | {"s": used}, name=None)
+            return text
 
         return self.named[name].guarded(inside(self.named[name]), syntax, names)
 
     def _add_retention(self, curve: Curve, branch: str, lead: str) -> None:
-        m = curve.mapping
-        values = {"S_MIN": m.s_min, "S_RES": m.s_res, "LOG_SPAN": m.log_span}
-        values |= {"SW_RES": m.sw_res, "SW_SPAN": m.sw_max - m.sw_res}
-        own = branch.upper()
-        self.constants |= {own + name: value for name, value in values.items()}
-        parts = {name: formula(own + name) for name in values}
+        """Add one branch. ``branch`` starts each function's name, and ``lead`` its comment."""
+        mapping = curve.mapping
+        values = {"S_MIN": mapping.s_min, "S_RES": mapping.s_res, "LOG_SPAN": mapping.log_span}
+        values |= {"SW_RES": mapping.sw_res, "SW_SPAN": mapping.sw_max - mapping.sw_res}
+        prefix = branch.upper()
+        self.constants |= {prefix + name: value for name, value in values.items()}
+        parts = {name: formula(prefix + name) for name in values}
         parts |= {"S": curve._tree, "dS": derivative(curve._tree)}
-        limits = f"{own}S_MIN", f"{own}S_RES"
+        limits = f"{prefix}S_MIN", f"{prefix}S_RES"
 
         def add(name: str, about: str, text: str, uses: str = "", **more: Any) -> None:
             value = formula(text, **parts)
-            self.named[branch + name] = Function(
-                lead + about, value, uses and branch + uses, **more
-            )
+            used = branch + uses if uses else ""
+            self.named[branch + name] = Function(lead + about, value, used, **more)
 
         ends = Ends(*limits, dry=1.0)
         about = "Log suction, scaled to [0, 1]."
         add("mapped", about, "log(suction/S_MIN)/LOG_SPAN", ends=ends, is_private=True)
-        ends = Ends(*limits, *curve.saturation([m.s_min, m.s_res]).clip(0, 1).tolist())
+        wet, dry = curve.saturation([mapping.s_min, mapping.s_res]).clip(0, 1).tolist()
+        ends = Ends(*limits, wet, dry)
         about = "Degree of saturation, within [0, 1]."
         add("saturation", about, "SW_RES + S*SW_SPAN", "mapped", ends=ends, is_share=True)
         about = "Derivative of saturation by suction."
@@ -106,7 +111,7 @@ class Functions:
             add("capacity", "Water content lost per unit of suction.", "-SATURATED*s", "slope")
 
     def _add_conductivity(self, subject: Subject) -> None:
-        bends = subject.flow.bends
+        bends = subject.closed_k.bends
         logarithm = bends.log_tree
         self.constants |= {"K_WET": WETTEST, "K_DRY": bends.dry}
         self.named["relative_conductivity"] = Function(

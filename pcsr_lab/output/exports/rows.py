@@ -7,7 +7,7 @@ import numpy as np
 from pcsr._errors import InputError
 from pcsr._types import Array
 
-CANDIDATES = 8001
+CANDIDATES = 8001  # The suctions that rows are chosen from.
 ROWS = 100  # NTabD in HYDRUS.FOR. Abaqus has no limit, and gets as many.
 MIN_DROP = 2e-7  # Between rows, so that they still differ in single precision.
 
@@ -23,16 +23,22 @@ def falling(values: Array) -> list[int]:
     return kept
 
 
-def missed(x: Array, y: Array, rows: list[int]) -> Array:
-    """How far each point lies from the lines between these rows."""
+def interpolation_error(x: Array, y: Array, rows: list[int]) -> Array:
+    """The error in ``y`` at each ``x``, if it is interpolated linearly between these rows."""
     return np.abs(np.interp(x, x[rows], y[rows]) - y)
 
 
 def choose(
     candidates: int, count: int, error: Callable[[list[int]], Array], fixed: Sequence[int] = ()
 ) -> list[int]:
-    """Both ends and the ``fixed``, then each time the candidate that is missed most."""
+    """The indices of up to ``count`` rows, in order.
+
+    They are both ends and the ``fixed``, and then each time the candidate with the largest error.
+    """
     rows = sorted({0, *fixed, candidates - 1})
-    while len(rows) < count and (misses := error(rows)).max() > 0:
-        rows = sorted([*rows, int(np.argmax(misses))])
+    while len(rows) < count:
+        errors = error(rows)
+        if not errors.max() > 0:
+            break
+        rows = sorted([*rows, int(np.argmax(errors))])
     return rows

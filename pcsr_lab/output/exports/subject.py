@@ -13,6 +13,9 @@ from pcsr._version import __version__
 from pcsr_lab.conductivity.predicted import LEAST, ClosedForm, closed_form
 
 _NAME_LENGTH = 80
+_COMMENT_WIDTH = 90
+# The second of two hyphens is unsafe in an XML comment.
+_UNSAFE = re.compile(r"[^A-Za-z0-9 _.,:;()+=/#-]|(?<=-)-")
 
 
 class Output(NamedTuple):
@@ -41,28 +44,28 @@ class Subject:
             )
 
     def drying_alone(self) -> "Subject":
-        """For a format that holds one curve."""
+        """The same without its wetting curve, for a format that holds one curve."""
         return replace(self, wetting=None, branch="drying") if self.wetting else self
 
     def to(self, unit: str) -> "Subject":
         """The same with its suctions in another unit."""
-        wetting = self.wetting and self.wetting.to(unit)
+        wetting = self.wetting.to(unit) if self.wetting else None
         return replace(self, curve=self.curve.to(unit), wetting=wetting)
 
     @property
     def status(self) -> str:
-        """Whether the equation is proved."""
+        """A sentence on whether the equation is proved."""
         if self.proved:
             return "Proved: the equation is finite, and falls and stays in range to within 1e-6."
         return "NOT PROVED: this equation may rise, leave its range or have extra modes."
 
     @property
-    def doubt(self) -> tuple[str, ...]:
+    def proof_notes(self) -> tuple[str, ...]:
         """The status, if it is a warning."""
         return () if self.proved else (self.status,)
 
     @property
-    def which(self) -> tuple[str, ...]:
+    def branch_notes(self) -> tuple[str, ...]:
         """A sentence on the branches, for a fit that has two."""
         if self.wetting:
             return ("This holds the main drying and the main wetting curve.",)
@@ -70,7 +73,7 @@ class Subject:
 
     @property
     def units(self) -> str:
-        """What the numbers mean."""
+        """Sentences on the units of suction, water content and conductivity."""
         unit = self.curve.unit or "the unit of the fitted data, which is not known"
         text = f"Suction is in {unit}{' of head' if unit in ('cm', 'm') else ''}."
         if self.curve.saturated_water_content is not None:
@@ -81,23 +84,23 @@ class Subject:
         return text
 
     @cached_property
-    def flow(self) -> ClosedForm:
+    def closed_k(self) -> ClosedForm:
         """The closed form of K / Ks."""
         return closed_form(self.curve)
 
     @property
-    def flow_status(self) -> str:
-        """Where that closed form comes from."""
+    def k_status(self) -> str:
+        """A sentence on whether that closed form is measured or predicted."""
         proof = "proved positive, finite and never rising"
-        if self.flow.error is None:
+        if self.closed_k.error is None:
             return f"K is the equation for the measured conductivities, {proof}."
         return (
-            f"K is not measured. It is a closed form, {proof}, within {self.flow.error:.3f} in "
+            f"K is not measured. It is a closed form, {proof}, within {self.closed_k.error:.3f} in "
             f"log10 of Mualem's prediction down to {LEAST:g} of K_s."
         )
 
     @property
-    def wide_pores(self) -> tuple[str, ...]:
+    def wide_pore_notes(self) -> tuple[str, ...]:
         """A note if a trace of water in wide pores decides Mualem's K, or would have."""
         curve = self.curve
         if curve._measured_k is not None:
@@ -108,33 +111,36 @@ class Subject:
                 f"while the soil is still nearly full. So pores wider than {curve._widest:g} "
                 "micrometres conduct as if they were that wide; --widest-pore sets another radius.",
             )
-        if (left := curve._near_saturation(curve._drainage)) >= SOUND:
+        relative_k = curve._near_saturation(curve._drainage)
+        if relative_k >= SOUND:
             return ()
         return (
-            f"Mualem's K falls to {left:.1e} of K_s while the soil is still nearly full. Check "
-            "that against measurements; --widest-pore limits the effect.",
+            f"Mualem's K falls to {relative_k:.1e} of K_s while the soil is still nearly full. "
+            "Check that against measurements; --widest-pore limits the effect.",
         )
 
     @property
     def description(self) -> list[str]:
         """Sentences for the head of a file. None holds any of the user's text."""
-        m = self.curve.mapping
+        mapping = self.curve.mapping
         return [
             f"Water retention curve written by pcsr {__version__}.",
-            *self.which,
+            *self.branch_notes,
             self.status,
             self.units,
-            f"Saturation is constant below a suction of {m.s_min:.6g} and above {m.s_res:.6g}.",
+            f"Saturation is constant below a suction of {mapping.s_min:.6g} and above "
+            f"{mapping.s_res:.6g}.",
         ]
 
     def comments(self, mark: str, *more: str) -> str:
         """The description, the sample's name and ``more``, each line starting with ``mark``."""
         lines = [*self.description, f'Sample: "{_escaped(self.name)}"']
-        lines += [line for text in more for line in textwrap.wrap(text, 90)]
+        for text in more:
+            lines += textwrap.wrap(text, _COMMENT_WIDTH)
         return "".join(f"{mark} {line}\n" for line in lines)
 
 
 def _escaped(name: str) -> str:
     """One short line of ASCII with nothing that could end a comment in any of the formats."""
-    text = re.sub(r"[^A-Za-z0-9 _.,:;()+=/#-]|(?<=-)-", lambda m: f"<U+{ord(m[0]):04X}>", name)
+    text = _UNSAFE.sub(lambda match: f"<U+{ord(match[0]):04X}>", name)
     return text if len(text) <= _NAME_LENGTH else f"{text[:_NAME_LENGTH]}..."

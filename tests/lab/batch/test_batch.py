@@ -165,6 +165,9 @@ def test_a_crash_while_storing_never_leaves_a_record_of_other_files(fitted, monk
     ("arguments", "message"),
     [
         (["soils.csv", "--seed", "3"], "seed was the default and is now 3"),
+        (["soils.csv", "--method", "trees"], "(method was the default and is now trees)"),
+        (["other.csv", "--method", "forest"], "unknown method"),
+        (["other.csv", "--method", "family"], "needs a family"),
         (["soils.csv", "--unit", "cm"], "unit was the default and is now cm"),
         (["other.csv", "--out", "soils_batch"], "a batch of other samples"),
         (["soils.csv", "--out", "."], "holds other files"),
@@ -268,3 +271,63 @@ def test_the_certified_variant_does_not_set_a_batch_of_both_branches_apart(fitte
     manifest = {"format_version": 1, "options": {"branch": "both"} | stored}
     Path("loop_batch/batch.json").write_text(json.dumps(manifest))
     assert (main(command), fitted) == (0, ["loop"])
+
+
+@pytest.mark.parametrize(
+    ("arguments", "method"),
+    [("--method trees", "trees"), ("--method family --family soil_4", "family")],
+)
+def test_each_sample_is_fitted_by_the_method(tmp_path, monkeypatch, arguments, method):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr(local, "outcomes", lambda tasks, _: ((0, one()) for one in tasks))
+    write_table(Path("soils.csv"), {"A": POINTS})
+    assert main(["batch", "soils.csv", "--iterations", "2", *arguments.split()]) == 0
+    assert pcsr.load(Path("soils_batch", rows()[0]["folder"])).method == method
+
+
+# The options as pcsr 0.1.0 recorded them.
+CERTIFIED = {"variant": "certified"}
+SOIL_4 = {"family": "4d6a72d1d9595401"}
+WEIBULL = {"shapes": ["Shape('exp(-(h/h1)**k)', name='exp(-(h/h1)**k)', k=(0.1, 5.0))"]}
+
+
+@pytest.mark.parametrize(
+    ("stored", "arguments", "status"),
+    [
+        ({}, ["--method", "shapes"], 0),
+        (WEIBULL, ["--method", "shapes", "--shape", "exp(-(h/h1)**k); k = 0.1 to 5"], 0),
+        (CERTIFIED, ["--variant", "certified"], 0),
+        (CERTIFIED, ["--method", "trees"], 0),
+        (CERTIFIED, ["--method", "trees", "--variant", "certified"], 0),
+        ({"max_nodes": 24}, ["--method", "trees", "--max-nodes", "24"], 0),
+        ({"variant": "physics"}, ["--method", "trees", "--variant", "physics"], 0),
+        (SOIL_4, ["--family", "soil_4"], 0),
+        (SOIL_4, ["--method", "family", "--family", "soil_4"], 0),
+        ({"method": "trees"}, ["--variant", "certified"], 0),
+        ({"method": "shapes"}, [], 0),
+        (CERTIFIED, [], 2),
+        (CERTIFIED, ["--method", "shapes"], 2),
+        ({"variant": "physics"}, ["--method", "trees"], 2),
+        ({"max_nodes": 24}, ["--method", "trees"], 2),
+        ({"method": "trees"}, [], 2),
+        (SOIL_4, ["--method", "family", "--family", "soil_5"], 2),
+    ],
+    ids=str,
+)
+def test_a_folder_resumes_with_the_same_method_however_it_is_asked_for(
+    fitted, stored, arguments, status
+):
+    main(["batch", "soils.csv"])
+    before = rows()
+    manifest = json.dumps({"format_version": 1, "options": stored})
+    Path("soils_batch/batch.json").write_text(manifest)
+    assert main(["batch", "soils.csv", *arguments]) == status
+    assert (fitted, rows()) == (["A", "B"], before)
+    assert Path("soils_batch/batch.json").read_text() == manifest
+
+
+def test_a_sample_that_shapes_alone_failed_on_is_tried_again_without_that_method(fitted):
+    write_table(Path("soils.csv"), {"unprovable": POINTS, "A": POINTS})
+    assert main(["batch", "soils.csv", "--method", "shapes"]) == 1
+    assert main(["batch", "soils.csv"]) == 1
+    assert fitted == ["unprovable", "A", "unprovable"]

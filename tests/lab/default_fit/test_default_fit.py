@@ -10,7 +10,7 @@ import pytest
 from scipy.special import erfc
 
 import pcsr
-from pcsr_lab.batch.task import derived_figures
+from pcsr_lab.batch.figures import derived_figures
 from pcsr_lab.default_fit import fitting
 from pcsr_lab.output.page import page
 

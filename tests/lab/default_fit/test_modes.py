@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 import pcsr
-from pcsr_lab.batch.task import decisive_options
+from pcsr_lab.batch.options import batch_options
 from pcsr_lab.cli import main
 from pcsr_lab.default_fit import uncertainty
 from pcsr_lab.output.page import page
@@ -159,8 +159,8 @@ def test_each_method_says_what_it_is(variant, name, words):
 def test_certified_changes_nothing_where_it_never_searched_trees():
     fit = pcsr.fit(soil(loam(KPA)), variant="certified", family="unsoda_4")
     assert fit.settings["search"] == "family"
-    assert decisive_options({"variant": "certified", "max_nodes": 30})[1] == {"max_nodes": 30}
-    assert decisive_options({"variant": "certified"})[1] == {"variant": "certified"}
+    assert batch_options({"variant": "certified", "max_nodes": 30}).recorded == {"max_nodes": 30}
+    assert batch_options({"variant": "certified"}).recorded == {"variant": "certified"}
 
 
 def test_the_stored_odds_still_open():

@@ -61,6 +61,12 @@ def test_naming_the_method_gives_the_same_fit_and_it_is_recorded(named, implied,
         assert (each.method, each.variant, each.engine) == typed
 
 
+def test_operators_may_come_from_an_iterator():
+    operators = iter(["+", "*", "exp"])
+    fit = pcsr.fit("multimodal_a", variant="vanilla", operators=operators, iterations=1)
+    assert fit.settings["operators"] == ["+", "*", "exp"]
+
+
 def test_a_dataset_gets_shapes_if_they_are_named():
     assert pcsr.fit("multimodal_a", method="shapes", iterations=5).form
 

@@ -30,7 +30,7 @@ from pcsr._soil.datasets import dataset
 from pcsr.paper import DATASETS
 from pcsr_lab.cli import main
 from pcsr_lab.cli.export import FORMATS
-from pcsr_lab.output.exports import Subject, export
+from pcsr_lab.output.exports import Subject, write
 from pcsr_lab.records.bends import Bends
 
 STEPS = "0.6*exp(-1.3e-09*exp(61.5*s)) + 0.4*exp(-2.5e-08*exp(24*s))"
@@ -114,7 +114,7 @@ def assert_matches(columns, curve, suction=SUCTIONS):
 def assert_conducts(columns, given, k_s=25.0):
     """K against the prediction, and its derivative against that of mpmath's product."""
     k, slope = np.array(columns) / k_s
-    predicted, form = given.curve.relative_conductivity(SUCTIONS), given.flow.bends
+    predicted, form = given.curve.relative_conductivity(SUCTIONS), given.closed_k.bends
     assert (k > 0).all() and (np.diff(k) <= 1e-12 * k[1:]).all()
     assert np.abs(np.log10(k[predicted >= 1e-10] / predicted[predicted >= 1e-10])).max() < 0.05
 
@@ -153,7 +153,7 @@ def test_the_derivative_is_sympys(expression):
 
 
 def test_python(each, tmp_path):
-    (tmp_path / "soil.py").write_text(export(each, "python").content)
+    (tmp_path / "soil.py").write_text(write(each, "python").content)
     module = runpy.run_path(tmp_path / "soil.py")
     functions = [module[n] for n in ("saturation", "slope", "water_content", "capacity")]
     assert_matches([f(SUCTIONS) for f in functions], each.curve)
@@ -175,7 +175,7 @@ def test_c(each, tmp_path):
                 swrc_conductivity(s), swrc_conductivity_slope(s));
     }
     """
-    sources = {"soil.c": export(each, "c").content, "main.c": main}
+    sources = {"soil.c": write(each, "c").content, "main.c": main}
     columns = compile_and_run(tmp_path, "cc", ["-std=c99"], sources)
     assert_matches(columns[:4], each.curve)
     assert_conducts(columns[4:], each)
@@ -194,7 +194,7 @@ def test_fortran(each, tmp_path):
     print '(6es26.16e3)', (a(s(i)), b(s(i)), c(s(i)), d(s(i)), e(s(i)), f(s(i)), i = 1, size(s))
     end program
     """
-    source = export(Subject(each.curve, NAME, False, prefix), "fortran").content
+    source = write(Subject(each.curve, NAME, False, prefix), "fortran").content
     assert max(map(len, source.splitlines())) <= 132
     sources = {"soil.f90": source, "main.f90": main}
     standard = "-std=f2008" if "erfc" in source else "-std=f2003"
@@ -204,7 +204,7 @@ def test_fortran(each, tmp_path):
 
 
 def test_the_workbook_recalculates_from_the_suctions_typed_into_it(each):
-    content = export(each, "excel", workbook=True).content
+    content = write(each, "excel", workbook=True).content
     book = formualizer.load_workbook_bytes(content)
     rows = range(2, 2 + len(SUCTIONS))
     for row, suction in zip(rows, SUCTIONS.tolist(), strict=True):
@@ -216,7 +216,7 @@ def test_the_workbook_recalculates_from_the_suctions_typed_into_it(each):
 
 
 def test_the_name_is_text_in_the_workbook():
-    book = openpyxl.load_workbook(io.BytesIO(export(subject(), "excel", workbook=True).content))
+    book = openpyxl.load_workbook(io.BytesIO(write(subject(), "excel", workbook=True).content))
     assert {cell.data_type for cell in book["About"]["A"]} == {"s"}
     assert book["About"]["A"][-1].value.startswith("Sample: =1+1 */")
     assert book["Curve"]["A1"].value == "suction (kPa)"
@@ -227,7 +227,7 @@ def test_the_pasted_formulas(name):
     given = example(name)
     book = formualizer.Workbook()
     book.add_sheet("S")
-    for column, text in enumerate(export(given, "excel").content.rstrip().split("\t"), 2):
+    for column, text in enumerate(write(given, "excel").content.rstrip().split("\t"), 2):
         book.set_formula("S", 2, column, text)
     rows = []
     for suction in SUCTIONS.tolist():
@@ -239,11 +239,11 @@ def test_the_pasted_formulas(name):
 
 def test_a_formula_beyond_excels_limits_points_to_the_workbook():
     with pytest.raises(InputError, match=r"FILE\.xlsx"):
-        export(subject(EXPRESSIONS["141 nodes"]), "excel")
+        write(subject(EXPRESSIONS["141 nodes"]), "excel")
 
 
 def test_ogs_is_evaluated_by_exprtk_in_pascals(each):
-    root = ElementTree.fromstring(f"<properties>{export(each, 'ogs').content}</properties>")
+    root = ElementTree.fromstring(f"<properties>{write(each, 'ogs').content}</properties>")
     assert [name.text for name in root.findall("*/name")] == ["saturation", "relative_permeability"]
     symbols = cexprtk.Symbol_Table({"capillary_pressure": 0.0})
     compiled = [cexprtk.Expression(e.text, symbols) for e in root.findall("*/*/expression")]
@@ -286,19 +286,19 @@ def test_a_saved_fit_reaches_every_format_from_the_command(name, tmp_path, capsy
 def test_no_step_of_a_sharp_conductivity_overflows(tmp_path):
     sharp = Bends((1e-3, 10.0), (1.0, 2.0), 5000.0, 1e5)
     given = Subject(replace(subject().curve, _measured_k=sharp), NAME, True)
-    (tmp_path / "soil.py").write_text(export(given, "python").content)
+    (tmp_path / "soil.py").write_text(write(given, "python").content)
     module = runpy.run_path(tmp_path / "soil.py")
     suction = np.array([0, 1, 1e4])
     for k in (sharp.value(suction), module["relative_conductivity"](suction)):
         assert k == pytest.approx([1, 1e-3, 1e-10], rel=1e-12, abs=0)
     slope = module["relative_conductivity_slope"](suction)
     assert slope == pytest.approx([0, -1e-3, -2e-14], rel=1e-12, abs=0)
-    assert r"k_{2} &= (1 + (s / 10)^{5000})^{-1 / 5000}" in export(given, "latex").content
+    assert r"k_{2} &= (1 + (s / 10)^{5000})^{-1 / 5000}" in write(given, "latex").content
 
 
 def test_csv():
     given = subject()
-    text = export(given, "csv", "cm").content
+    text = write(given, "csv", "cm").content
     table = pd.read_csv(io.StringIO(text))
     head = table["suction_cm"].to_numpy()
     assert_matches(table.to_numpy().T[1:5], given.curve.to("cm"), head)
@@ -312,7 +312,7 @@ def test_csv():
 @pytest.mark.parametrize("expression", [STEPS, f"{STEPS} + 9e-7*sin(50*s)"])
 def test_hydrus_in_single_precision(expression, unit, cm):
     given = subject(expression)
-    content, notes = export(given, "hydrus", unit)
+    content, notes = write(given, "hydrus", unit)
     lines = content.splitlines()
     assert lines[:3] == ["iCap (=1: input capacity; =0: otherwise)", "1", "NTab"]
     theta, h, k, capacity = np.loadtxt(lines[5:], dtype=np.float32).T
@@ -338,7 +338,7 @@ def test_hydrus_in_single_precision(expression, unit, cm):
 def test_the_certified_curves_reach_a_simulator_whole(name):
     curve = load(ROOT / "data/results" / name / "certified").curve.given(theta_s=0.4, k_s=10.0)
     given = Subject(curve, name, True)
-    content, notes = export(given, "hydrus")
+    content, notes = write(given, "hydrus")
     theta, h, k, capacity = np.loadtxt(content.splitlines()[5:], dtype=np.float32).T
     assert len(h) <= 100 and h[-1] <= -1e6 and min(theta[-1], k.min(), capacity.min()) > 0
     assert (np.diff(theta) < 0).all() and (np.diff(k) <= 0).all()
@@ -347,24 +347,24 @@ def test_the_certified_curves_reach_a_simulator_whole(name):
     assert "conduct as if" in notes[-1] or name != "bimodal_c"
 
     suction = np.geomspace(curve.mapping.s_min / 10, curve.mapping.s_res, 20011)
-    predicted, closed = curve.relative_conductivity(suction), given.flow.bends.value(suction)
+    predicted, closed = curve.relative_conductivity(suction), given.closed_k.bends.value(suction)
     assert np.abs(np.log10(closed[predicted >= 1e-10] / predicted[predicted >= 1e-10])).max() < 0.05
-    assert given.flow.bends.proved and closed[predicted < 1e-10].max(initial=0) < 2e-10
-    saturation = pd.read_csv(io.StringIO(export(given, "csv").content)).saturation
+    assert given.closed_k.bends.proved and closed[predicted < 1e-10].max(initial=0) < 2e-10
+    saturation = pd.read_csv(io.StringIO(write(given, "csv").content)).saturation
     assert saturation.between(0, 1).all()
 
 
 def test_a_conductivity_decided_by_a_trace_of_water_is_pointed_out():
     tilted = subject("0.9995*exp(-1e-13*exp(40*s)) + 5e-4*exp(-15*s)")
-    assert "--widest-pore" in export(tilted, "hydrus").notes[-1]
+    assert "--widest-pore" in write(tilted, "hydrus").notes[-1]
     capped = Subject(tilted.curve.given(widest_pore=1), "", True)
-    assert "--widest-pore" not in "".join(export(capped, "hydrus").notes)
+    assert "--widest-pore" not in "".join(write(capped, "hydrus").notes)
 
 
 @pytest.mark.parametrize("sw_res", [0.0, 0.1])
 def test_abaqus(sw_res):
     given = subject(sw_res=sw_res)
-    rows = abaqus_blocks(export(given, "abaqus", "Pa").content)[SORPTION]
+    rows = abaqus_blocks(write(given, "abaqus", "Pa").content)[SORPTION]
     pressure, saturation = np.loadtxt(rows, delimiter=",").T
     assert (np.diff(pressure) > 0).all() and (np.diff(saturation) > 0).all()
     assert (pressure[-1], saturation[-1]) == (0, 1)
@@ -377,7 +377,7 @@ def test_abaqus(sw_res):
 @pytest.mark.parametrize(("unit", "weight"), [("kPa", "9.80665"), ("Pa", "9806.65")])
 def test_abaqus_gets_the_saturated_permeability_and_then_its_table(unit, weight):
     given = subject()
-    blocks = abaqus_blocks(export(given, "abaqus", unit).content)
+    blocks = abaqus_blocks(write(given, "abaqus", unit).content)
     saturated = f"*PERMEABILITY, SPECIFIC={weight}"
     assert list(blocks) == [SORPTION, saturated, BY_SATURATION]
     assert blocks[saturated] == ["2.50000000E+01,"]
@@ -428,7 +428,7 @@ def test_every_curve_keeps_its_conductivity_near_saturation(soil):
 
 
 def test_latex_by_hand():
-    text = export(subject("cos(1.5*s)"), "latex", "hPa").content
+    text = write(subject("cos(1.5*s)"), "latex", "hPa").content
     for piece in (r"S_w^* = \cos(1.5\,s^*)", r"D = -1.5\,\sin(1.5\,s^*)", r"\theta &= 0.42\,S_w"):
         assert piece in text
     assert re.search(r"s_\\mathrm\{res\} &= 1000000\\,\\mathrm\{hPa\}", text)
@@ -438,23 +438,23 @@ def test_latex_by_hand():
 
 @pytest.mark.parametrize("to", ["python", "c", "fortran", "latex", "hydrus", "abaqus", "ogs"])
 def test_an_unproved_equation_says_so_in_the_file(to):
-    assert "NOT PROVED" in export(subject(proved=False), to).content
-    assert "NOT PROVED" not in export(subject(), to).content
+    assert "NOT PROVED" in write(subject(proved=False), to).content
+    assert "NOT PROVED" not in write(subject(), to).content
 
 
 @pytest.mark.parametrize("to", ["python", "c", "fortran", "latex", "excel", "ogs"])
 def test_the_deepest_expression_is_written_or_clearly_refused(to):
     deep = subject("1 - " + "sin(" * 170 + "s" + ")" * 170)
     try:
-        assert export(deep, to, workbook=False).content.count("cos") >= 170
+        assert write(deep, to, workbook=False).content.count("cos") >= 170
     except InputError as error:
         assert to in ("latex", "excel") and "too" in str(error)
 
 
 def test_simulators_get_a_unit_that_they_take():
-    assert "in kPa" in export(subject(unit="cm"), "abaqus").notes[0]
-    assert "in MPa" in export(subject(unit="MPa"), "abaqus").notes[0]
-    assert "in m of head" in export(subject(unit="m"), "hydrus").notes[0]
+    assert "in kPa" in write(subject(unit="cm"), "abaqus").notes[0]
+    assert "in MPa" in write(subject(unit="MPa"), "abaqus").notes[0]
+    assert "in m of head" in write(subject(unit="m"), "hydrus").notes[0]
     for to, unit in [("hydrus", "kPa"), ("abaqus", "cm"), ("ogs", "m")]:
         with pytest.raises(InputError, match=f"not in {unit}"):
-            export(subject(), to, unit)
+            write(subject(), to, unit)

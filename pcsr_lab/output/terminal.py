@@ -1,0 +1,28 @@
+"""The report on a fit as plain text, which ``pcsr fit`` prints."""
+
+from functools import partial
+
+from pcsr._display.text import columns, laid_out, printable, wrapped
+from pcsr_lab.output import report, wording
+from pcsr_lab.records.record import FitRecord
+
+_TERMINAL = report.Medium(
+    code=list,  # These lines are never broken, so they can be copied.
+    paragraphs=lambda texts: wrapped(*texts),
+    bullets=lambda texts: wrapped(*texts, bullet="- "),
+    table=partial(columns, alignments="<<<<"),
+    numbers=partial(columns, alignments="<>>>"),
+    claims=lambda claims: list(map(str, claims)),
+    facts=partial(columns, alignments="<<"),
+    comparison=wrapped,
+)
+
+
+def summary(fit: FitRecord) -> str:
+    """Any assumptions, then the overview and the report's sections."""
+    text = laid_out(f"{fit.name}: {wording.overview(fit)}", report.sections(fit, _TERMINAL))
+    assumptions = wording.assumptions(fit)
+    if not assumptions:
+        return text
+    bullets = map(printable, _TERMINAL.bullets(assumptions))
+    return "\n  ".join([wording.ASSUMPTIONS, *bullets]) + f"\n\n{text}"
