@@ -1,6 +1,7 @@
 """Rules for the tests and for nbval: no host is reached, and property tests repeat exactly."""
 
 import os
+import re
 import shutil
 from pathlib import Path
 
@@ -10,6 +11,12 @@ from hypothesis import settings
 from book._tools.builder.notebooks import missing_measurements, needs_measurements
 
 os.environ["PCSR_OFFLINE"] = "1"
+
+# nbval runs these notebooks in kernels that cannot import the laboratory's package.
+WITHOUT_THE_LABORATORY = re.compile(
+    r"(figure|table|algorithm)_\w+|audit|certified|cheated_grid|engines|index|seeds|twenty_lines"
+)
+HIDE_THE_LABORATORY = "__import__('sys').modules['pcsr_lab'] = None\n"
 
 settings.register_profile("pcsr", derandomize=True, deadline=None, database=None)
 settings.load_profile("pcsr")
@@ -26,8 +33,12 @@ def pytest_configure(config):
 
 
 def pytest_itemcollected(item):
-    if item.path.suffix == ".ipynb" and needs_measurements(item.path):
+    if item.path.suffix != ".ipynb":
+        return
+    if needs_measurements(item.path):
         item.add_marker("measured")
+    if WITHOUT_THE_LABORATORY.fullmatch(item.path.stem):
+        item.cell.source = HIDE_THE_LABORATORY + item.cell.source
 
 
 @pytest.hookimpl(tryfirst=True)

@@ -4,6 +4,7 @@ parts:
   - caption: Getting started
     chapters:
       - file: install
+      - file: notebooks/twenty_lines
   - caption: The method
     chapters:
       - file: method

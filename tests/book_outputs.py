@@ -26,6 +26,14 @@ class Shown:
         return {card["claim"]: card for card in cards if card}
 
 
+def parameters_of(name):
+    """A notebook's parameters, with their defaults."""
+    cells = nbformat.read(NOTEBOOKS / f"{name}.ipynb", as_version=4).cells
+    defaults = {}
+    exec(next(cell.source for cell in cells if cell.cell_type == "code"), {}, defaults)
+    return defaults
+
+
 def run(name, **parameters):
     """A notebook's variables, after its cells have run with these parameters."""
     variables = {}

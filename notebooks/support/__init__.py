@@ -1,7 +1,7 @@
 """Page furniture for the book's notebooks. It has no stable interface.
 
 ``show`` has captions, tables and equations, ``draw`` the axes that figures share, ``style`` the
-paper's colours, ``names`` what things are called, ``runs`` the runs that a page compares,
+paper's colours, ``names`` what things are called, ``runs`` the soils and runs of a page,
 ``verdicts`` the verdict cards, ``ratios`` the intervals and ``store`` the stored searches. Like the
 notebooks, it uses only pcsr's public names.
 """
@@ -9,7 +9,7 @@ notebooks, it uses only pcsr's public names.
 from support import draw, names, runs, show
 from support.names import ADDITIONS, AUTHORS, LABELS, PYSR, RERUN, YOURS
 from support.ratios import ratio
-from support.store import Store, benchmark
+from support.store import NotebookStore, benchmark
 from support.style import STYLE
 from support.verdicts import verdict
 
@@ -21,7 +21,7 @@ __all__ = [
     "RERUN",
     "STYLE",
     "YOURS",
-    "Store",
+    "NotebookStore",
     "benchmark",
     "draw",
     "names",

@@ -11,22 +11,26 @@ from matplotlib.patches import Rectangle
 from matplotlib.ticker import FixedLocator, LogLocator
 from numpy.typing import NDArray
 
-import pcsr
 from pcsr.constraints import count_modes
 from pcsr.expressions import evaluate
+from pcsr.paper import Run
 from support import show
 from support.names import LABELS
 from support.style import STYLE
 
 WIDTH = 7.2  # inches, which fill the book's column
 _DENSE = np.linspace(0, 1, 100_001)  # mapped suction, as fine as the verdicts take it
+_FLAT = 0.01  # A smaller curvature has no sign, as in the mode loss.
+_MOST_MODES_SHOWN = 200
 _Array = NDArray[np.float64]
 
 
 def panels(count: int, height: float = 0, **options: Any) -> tuple[Figure, list[Axes]]:
-    """That many axes, two to a row of that height, with room for a legend above."""
+    """A figure of ``count`` axes, two to a row of ``height`` inches, with room for a legend."""
     rows = math.ceil(count / 2)
-    size = WIDTH, 0.7 + rows * (height or (3.3 if rows == 1 else 2.7))
+    if not height:
+        height = 3.3 if rows == 1 else 2.7
+    size = WIDTH, 0.7 + rows * height
     figure, axes = plt.subplots(rows, min(count, 2), figsize=size, squeeze=False, **options)
     for spare in axes.flat[count:]:
         spare.remove()
@@ -42,16 +46,18 @@ def legend(figure: Figure, columns: int = 3) -> None:
     figure.legend([*lines.values()], [*lines], loc="outside upper center", ncols=columns)
 
 
-def soil(ax: Axes, fit: pcsr.Fit, title: str) -> None:
+def soil(ax: Axes, fit: Run, title: str) -> None:
     """A fit's points, on axes of saturation against suction that span its mapping."""
     assert fit.sample is not None
-    scale = 1 if fit.quantity == "saturation" else fit.saturated_water_content or 1
-    ax.plot(fit.sample.suction, fit.sample.water / scale, label="Data", **STYLE["data"])
+    saturation = fit.sample.water
+    if fit.quantity != "saturation" and fit.saturated_water_content:
+        saturation = saturation / fit.saturated_water_content
+    ax.plot(fit.sample.suction, saturation, label="Data", **STYLE["data"])
     ax.set(title=title, ylabel="Saturation $S_w$", ylim=(-0.08, 1.15))
     suction_axis(ax, fit)
 
 
-def suction_axis(ax: Axes, fit: pcsr.Fit) -> None:
+def suction_axis(ax: Axes, fit: Run) -> None:
     """A logarithmic axis that spans a fit's mapping."""
     ax.set(xscale="log", xlim=(fit.mapping.s_min, fit.mapping.s_res))
     ax.set_xlabel(f"Suction $s$ ({fit.unit or 'as in the file'})")
@@ -59,13 +65,13 @@ def suction_axis(ax: Axes, fit: pcsr.Fit) -> None:
     ax.minorticks_off()
 
 
-def slope(ax: Axes, fit: pcsr.Fit, expression: str, style: str) -> None:
+def slope(ax: Axes, fit: Run, expression: str, style: str) -> None:
     """An equation's slope under a fit's mapping, with its modes marked and counted in a legend."""
     suction = fit.mapping.unmap_suction(_DENSE)
     _, slopes, curvature = evaluate(expression, _DENSE)
-    signed = np.flatnonzero(np.abs(curvature) > 0.01)
+    signed = np.flatnonzero(np.abs(curvature) > _FLAT)
     peaks = signed[1:][np.diff(np.sign(curvature[signed])) > 0]
-    label = show.counted(show.capped(count_modes(curvature), 200), "mode")
+    label = show.counted(show.capped(count_modes(curvature), _MOST_MODES_SHOWN), "mode")
     ax.plot(suction, -slopes, label=label, **STYLE[style])
     ax.plot(suction[peaks], -slopes[peaks], "v", ms=4, color=STYLE[style]["color"])
     ax.set_yscale("asinh", linear_width=0.2)  # so that small modes show beside large ones
@@ -76,7 +82,7 @@ def slope(ax: Axes, fit: pcsr.Fit, expression: str, style: str) -> None:
     ax.legend(loc="lower right", bbox_to_anchor=(1.03, 0.97), handlelength=1.6, labelspacing=0.1)
 
 
-def saturations(ax: Axes, fit: pcsr.Fit, expressions: dict[str, str]) -> None:
+def saturations(ax: Axes, fit: Run, expressions: dict[str, str]) -> None:
     """Each variant's equation under a fit's mapping, finely enough to show a narrow spike."""
     suction = fit.mapping.unmap_suction(_DENSE)
     for variant, expression in expressions.items():
@@ -84,7 +90,7 @@ def saturations(ax: Axes, fit: pcsr.Fit, expressions: dict[str, str]) -> None:
         ax.plot(suction, saturation.clip(-1, 2), label=LABELS[variant], **STYLE[variant])
 
 
-def inset(ax: Axes, fits: dict[str, pcsr.Fit]) -> None:
+def inset(ax: Axes, fits: dict[str, Run]) -> None:
     """Enlarge the place where two fits, each under its style's name, differ most."""
     first, second = fits.values()
     grid = np.linspace(0, 1, 2001)

@@ -54,8 +54,9 @@ def offer(**search: Any) -> None:
 
 
 class Form:
-    """Any change of its input removes the results, so that they are always that input's.
+    """The fields, the button and the results.
 
+    Any change of its input removes the results, so that they are always that input's.
     Another soil also puts the choices back, so that none made for one soil is used on the next.
     """
 
@@ -159,8 +160,9 @@ class Form:
             self.button.disabled = False
 
     def sample(self) -> pcsr.Sample:
-        """What the form holds."""
-        options = {key: _option(key, f.value) for key, f in self.reading.items() if f.value != ""}
+        """The sample in the upload or the pasted text, read as the form's choices say."""
+        filled = {name: field.value for name, field in self.reading.items() if field.value != ""}
+        options = {name: _option(name, value) for name, value in filled.items()}
         if self.upload.value:
             (file,) = self.upload.value
             return own_soil.read(file.name, bytes(file.content), **options)

@@ -16,13 +16,13 @@ import pcsr
 
 Array = NDArray[np.float64]
 PROJECT = pcsr.paper.NOTEBOOKS.parent / "data" / "opengeosys"
-_PASCALS = 98.0665  # in a centimetre of head
+_PASCALS_PER_CM = 98.0665
 _PERMEABILITY = 1e-3 / (1000 * 9.80665) / 100 / 86400  # square metres for each cm/day
 
 
 @dataclass(frozen=True)
-class Run:
-    """Depths in cm, times in hours, and a row of water contents for each time."""
+class Infiltration:
+    """A simulation. Depths in cm, times in hours, and a row of water contents for each time."""
 
     depth: Array
     hours: Array
@@ -36,10 +36,15 @@ class Run:
         return np.trapezoid(self.theta - self.theta[0], self.depth)
 
 
-def infiltrate(fit: pcsr.Fit, theta_s: float, k_s: float, start: float, disc: float) -> Run:
-    """``k_s`` is in cm/day. ``start`` and ``disc`` are the suctions of soil and surface, in cm."""
+def infiltrate(
+    fit: "pcsr.Fit | pcsr.paper.Run", theta_s: float, k_s: float, start: float, disc: float
+) -> Infiltration:
+    """Let water into a column of the fitted soil.
+
+    ``k_s`` is in cm/day. ``start`` and ``disc`` are the suctions of soil and surface, in cm.
+    """
     values = {"porosity": theta_s, "permeability": k_s * _PERMEABILITY}
-    values |= {"start": -start * _PASCALS, "disc": -disc * _PASCALS}
+    values |= {"start": -start * _PASCALS_PER_CM, "disc": -disc * _PASCALS_PER_CM}
     with TemporaryDirectory() as scratch:
         folder = Path(shutil.copytree(PROJECT, Path(scratch, "run")))
         (folder / "fit.json").write_text(fit.to_json())
@@ -58,14 +63,16 @@ def infiltrate(fit: pcsr.Fit, theta_s: float, k_s: float, start: float, disc: fl
         seconds = np.array([float(step.attrib["timestep"]) for step in steps])
         fields = [_fields(folder / step.attrib["file"]) for step in steps]
     # OpenGeoSys's own saturation is smoothed between nodes, so take it from the pressures.
-    head = -np.array([field["pressure"] for field in fields]) / _PASCALS
-    head[0] = start
+    head_cm = -np.array([field["pressure"] for field in fields]) / _PASCALS_PER_CM
+    head_cm[0] = start
     inflow = np.abs([field["MassFlowRate"][0] for field in fields[1:]])  # kg/m2/s
     entered = np.append(0, np.cumsum(inflow * np.diff(seconds))) / 10
-    theta = theta_s * fit.curve.to("cm").saturation(head)
-    return Run(100 * fields[0]["Points"][::3], seconds / 3600, theta, entered)
+    theta = theta_s * fit.curve.to("cm").saturation(head_cm)
+    return Infiltration(100 * fields[0]["Points"][::3], seconds / 3600, theta, entered)
 
 
 def _fields(path: Path) -> dict[str, Array]:
     arrays = ElementTree.parse(path).iterfind(".//Piece//DataArray")
-    return {a.attrib["Name"]: np.array((a.text or "").split(), dtype=float) for a in arrays}
+    return {
+        array.attrib["Name"]: np.array((array.text or "").split(), dtype=float) for array in arrays
+    }

@@ -98,13 +98,13 @@ def fitted(sample: pcsr.Sample, **options: Any) -> Fits:
     default = pcsr.fit(sample, **options)
     stored = pcsr.load(STORED)
     facts = ("name", "data_sha256", "unit", "quantity", "saturated_water_content")
-    changed = any(value not in (None, stored.settings[key]) for key, value in options.items())
-    same = not changed and all(getattr(stored, key) == getattr(default, key) for key in facts)
-    same = same and sample.weights is None
-    paper = replace(stored, sample=sample) if same else rerun(sample, **options)
+    same_points = all(getattr(stored, key) == getattr(default, key) for key in facts)
+    same_settings = all(value in (None, stored.settings[key]) for key, value in options.items())
+    is_stored = same_points and same_settings and sample.weights is None
+    paper = replace(stored, sample=sample) if is_stored else rerun(sample, **options)
     if default.interrupted or paper.interrupted:
         raise KeyboardInterrupt
-    return Fits(sample, default, paper, same)
+    return Fits(sample, default, paper, is_stored)
 
 
 def of_parameters(file: str | None, pasted: str | None, **options: Any) -> Fits:
@@ -167,7 +167,9 @@ def _figure(fits: Fits) -> Figure:
         marks: Any = STYLE["data"] | {"marker": "<", "clip_on": False}
         ax.plot([suction[0]] * wet.sum(), sample.water[wet], label="At zero suction", **marks)
     for name, fit in fits.named.items():
-        full = 1 if sample.quantity == "saturation" else fit.saturated_water_content or 1
+        full = 1.0
+        if sample.quantity != "saturation" and fit.saturated_water_content:
+            full = fit.saturated_water_content
         ax.plot(suction, full * fit.curve.saturation(suction), label=name, **_LINES[name])
     for beyond in ((suction[0], low), (high, suction[-1])):
         ax.axvspan(*beyond, color="0.93", linewidth=0, zorder=0)

@@ -22,7 +22,7 @@ class Ratio(NamedTuple):
 
 
 def site(soil: str) -> str:
-    """An UNSODA soil's series, or a Montana core's station."""
+    """The site in a soil's name: an UNSODA code's series, or a Montana core's station."""
     return soil[:3] if soil.isdigit() else soil[:8]
 
 

@@ -49,8 +49,9 @@ def refit(tree: Node, x: Array, y: Array) -> Node:
         return (rows[:count] - rows[count:]).T / (2 * _STEP)
 
     with np.errstate(all="ignore"):  # A trial step that overflows is not taken.
-        found = least_squares(residuals, np.zeros(count), jacobian, (-1, 1), max_nfev=_EVALUATIONS)
-    return tree.with_constants(printed + unit * found.x)
+        start = np.zeros(count)
+        solution = least_squares(residuals, start, jacobian, (-1, 1), max_nfev=_EVALUATIONS)
+    return tree.with_constants(printed + unit * solution.x)
 
 
 def _residuals(tree: Node, constants: Array, x: Array, y: Array) -> Array:

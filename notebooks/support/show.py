@@ -80,7 +80,7 @@ def span(counts: Iterable[int]) -> str:
 
 
 def capped(value: float, most: float) -> str:
-    """A count or a size, or a bound. A wild curve's exact figures differ between machines."""
+    """The value, or "over ``most``": a wild curve's exact figures differ between machines."""
     if not value <= most:
         return f"over {most:g}"
     return str(value) if isinstance(value, Integral) else number(value, 2, floor=1e-9)

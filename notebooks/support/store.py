@@ -1,18 +1,14 @@
-"""The stored searches, and how a notebook gets a result without waiting for it.
-
-A result is loaded only for the very call that made it, and its equation is then scored again.
-"""
+"""How a notebook gets stored searches and benchmarks, so that it need not wait for them."""
 
 import hashlib
 import inspect
 import json
 import math
+import os
 import re
 import secrets
 from collections.abc import Callable, Iterable
-from dataclasses import asdict, dataclass, replace
-from itertools import product
-from os import PathLike
+from dataclasses import asdict
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -20,259 +16,209 @@ import numpy as np
 from filelock import FileLock
 
 import pcsr
-from pcsr.constraints import Term, retention
+from pcsr.constraints import Term
 from pcsr.expressions import parse
 from pcsr.loss import Loss, score
+from pcsr.paper import Dataset, Store
 from support import show
 
 DATA = pcsr.paper.NOTEBOOKS.parent / "data"
-STORED = DATA / "results"
-_OPERATORS = ["+", "*", "sin", "cos", "exp", "log"]
-_NUDGES = 1 + 2.0**-52 * np.arange(-4, 5)
+STORED = Store().folder
+_NO_FOLDER = os.devnull  # Nothing is ever found in it.
+_NUDGES = 1 + 2.0**-52 * np.arange(-4, 5)  # factors that change only a number's last bits
 _SPEED_ONLY = ("threads", "progress")
+_NOT_IN_THE_FILE = ("data_loss", "variables", "box")
 
 
-class StaleResult(RuntimeError):
-    """A saved result does not have the loss that was saved with it."""
+def read_json(path: Path) -> dict[str, Any]:
+    """The content of a stored file."""
+    return json.loads(path.read_text(encoding="utf-8"))
 
 
 def benchmark(name: str) -> dict[str, Any]:
     """What ``make bench`` last stored under this name."""
-    return json.loads((DATA / "benchmarks" / f"{name}.json").read_text(encoding="utf-8"))
+    return read_json(DATA / "benchmarks" / f"{name}.json")
 
 
-class Store:
-    """Results, as a notebook's parameters ``results`` and ``search`` ask.
+class NotebookStore(Store):
+    """The store that a notebook's parameters ``results`` and ``search`` ask for.
 
-    ``folder`` is where they are read; by default, the stored ones. With ``search``, a result that
-    the folder lacks is saved there, and without a folder every search runs afresh.
+    ``results`` is the folder to read; by default, the book's. With ``search``, a result that the
+    folder lacks is saved there, and without a folder every search runs afresh.
     """
 
-    def __init__(self, folder: str | PathLike[str] | None = None, search: bool = False) -> None:
-        self.folder = Path(folder) if folder else None if search else STORED
-        self.saves = bool(folder and search)
-        self.loaded = self.searched = 0
-
-    def call(self, function: Callable[..., Any], *args: Any, name: str = "", **options: Any) -> Any:
-        """``function(*args, **options)``, or the result that this same call stored.
-
-        The function is ``pcsr.fit``, or ``pcsr.search`` with a ``name`` for its result.
-        """
-        given = _arguments(function, *args, **options)
-        entry = _fit_entry(given) if function is pcsr.fit else _search_entry(name, given)
-
-        def run() -> Any:
-            found = function(*args, **{"progress": not self.saves, **options})
-            if found.interrupted:
-                raise KeyboardInterrupt
-            return found
-
-        if entry is not None and self.folder is not None:
-            path = self.folder / entry.path
-            if self.saves:  # Two notebooks may want one search at the same time.
-                with FileLock(self.folder / ".locks" / "-".join(path.parent.parts[-3:])):
-                    if not path.is_file():
-                        _write(path, entry.text(run()))
-            if path.is_file() and (found := entry.load(path)) is not None:
-                self.loaded += 1
-                return found
-        self.searched += 1
-        return run()
-
-    def has_pysr(self, sources: Iterable[Any], **options: Any) -> bool:
-        """Whether the paper's three searches on PySR can be loaded for each of these sources."""
-        options |= {"engine": "pysr", "guard": False}
-        for source, variant in product(sources, ("vanilla", "physics", "physics_mode")):
-            entry = _fit_entry(_arguments(pcsr.fit, source, variant=variant, **options))
-            if entry is None or self.folder is None:
-                return False
-            path = self.folder / entry.path
-            if not path.is_file() or entry.load(path) is None:
-                return False
-        return True
-
-    def summary(self) -> None:
-        """Say where the results came from."""
-        origin = "stored with the book" if self.folder == STORED else "read from this run's folder"
-        parts = {origin: self.loaded, "searched afresh": self.searched}
-        show.text(f"*Results: {show.listing(f'{n} {how}' for how, n in parts.items() if n)}.*")
-
-    @staticmethod
-    def named(datasets: Any) -> dict[str, Any]:
-        """One or more datasets, files or samples, each under a name that is safe on a page."""
-        many = isinstance(datasets, Iterable) and not isinstance(datasets, str)
-        sources: dict[str, Any] = {}
-        for source in datasets if many else [datasets]:
-            text = source.name if isinstance(source, pcsr.Sample) else Path(source).name
-            name = re.sub(r"[^\w .-]", "_", text)
-            while name in sources or (name in pcsr.paper.DATASETS and source != name):
-                name += " 2"
-            sources[name] = source
-        if not sources:
-            raise pcsr.InputError("datasets must name at least one dataset or file")
-        return sources
-
-
-def _arguments(function: Callable[..., Any], *args: Any, **options: Any) -> dict[str, Any]:
-    """All the arguments of this call that can change its result, by name."""
-    bound = inspect.signature(function).bind(*args, **options)
-    bound.apply_defaults()
-    return {key: value for key, value in bound.arguments.items() if key not in _SPEED_ONLY}
-
-
-def _write(path: Path, text: str) -> None:
-    path.parent.mkdir(parents=True, exist_ok=True)
-    temporary = path.with_name(f".{secrets.token_hex(4)}.tmp")
-    temporary.write_text(text, encoding="utf-8")
-    temporary.replace(path)
-
-
-def rescore(saved: Any, x: Any, *problem: Any) -> None:
-    """Raise ``StaleResult`` unless an equation has its saved size and loss on this problem."""
-    now = score(saved.expression, x, *problem)
-    same = _close(saved.loss, now)
-    if not same:
-        # A search can end on the sine of a huge number, whose loss depends on a machine's rounding.
-        nudged = (score(saved.expression, np.multiply(x, nudge), *problem) for nudge in _NUDGES)
-        errors = [loss.data**0.5 for loss in nudged]
-        same = _close(saved.loss, now, slack=3 * (max(errors) - min(errors)))
-    if not same or parse(saved.expression).size != saved.complexity:
-        raise StaleResult(
-            f"a saved result is stale: an equation saved with loss {saved.loss.total:.8g} now has "
-            f"loss {now.total:.8g}; search again"
-        )
-
-
-def _close(saved: Loss, now: Loss, slack: float = 0.0) -> bool:
-    pairs = [(getattr(saved, part), getattr(now, part)) for part in ("data", "physics", "mode")]
-    # An error is a difference of numbers near 1, so its last digits are absolute.
-    return all(math.isclose(a**0.5, b**0.5, rel_tol=1e-7, abs_tol=1e-9 + slack) for a, b in pairs)
-
-
-def own_constraints(variant: str, modes: int) -> list[Any]:
-    """The constraints that a variant has unless it is given others."""
-    return [] if variant == "vanilla" else retention(None if variant == "physics" else modes)
-
-
-@dataclass(frozen=True)
-class _FitEntry:
-    """One variant on one of the catalogue's datasets."""
-
-    dataset: pcsr.paper.Dataset
-    settings: dict[str, Any]
+    def __init__(self, results: str | os.PathLike[str] | None = None, search: bool = False) -> None:
+        if results:
+            super().__init__(results, save=search)
+        elif search:
+            super().__init__(_NO_FOLDER)
+        else:
+            super().__init__()
 
     @property
-    def path(self) -> Path:
-        name = self.settings["variant"]
-        if self.settings["engine"] == "builtin":
-            name += "" if self.settings.get("guard", True) else "_unguarded"
-            return Path(self.dataset.name, name, "fit.json")
-        name += "_guarded" if self.settings.get("guard") else ""
-        name += f"_seed_{self.settings['seed']}" if self.settings["seed"] else ""
-        return Path("pysr", self.dataset.name, name, "fit.json")
+    def progress(self) -> bool:
+        """Whether a search shows a bar. Nobody watches those that a build saves."""
+        return not self.save
 
-    def text(self, fit: pcsr.Fit) -> str:
-        return fit.to_json()
+    def holds_pysr(self, datasets: Iterable[Dataset], **settings: Any) -> bool:
+        """Whether the paper's three searches on PySR can be loaded for each of these datasets."""
+        return all(
+            self.holds(dataset, variant, engine="pysr", guard=False, **settings)
+            for dataset in datasets
+            for variant in ("vanilla", "physics", "physics_mode")
+        )
 
-    def load(self, path: Path) -> pcsr.Fit | None:
-        fit = pcsr.load(path)
-        sample = self.dataset.sample()
-        mapping = self.dataset.mapping
-        same_points = (fit.data_sha256, fit.mapping) == (sample.sha256, mapping)
-        if not same_points or any(fit.settings[k] != v for k, v in self.settings.items()):
-            return None
-        x = mapping.map_suction(sample.suction)
-        y = mapping.map_saturation(sample.water)
-        rescore(fit, x, y, own_constraints(fit.settings["variant"], self.dataset.modes))
-        return replace(fit, sample=sample)
+    def cached(self, search: Callable[..., Any], case: str) -> Callable[..., Any]:
+        """``pcsr.search``, made to load its result if that very call is stored.
 
+        ``case`` names the folder of these points among the appendix's results.
+        """
 
-def _fit_entry(given: dict[str, Any]) -> _FitEntry | None:
-    """None for a call that is never saved: a file, or an option that fit.json cannot vouch for."""
-    source = given.pop("source")
-    constraints = given.pop("constraints")
-    variant = given["variant"] or "certified"
-    if not isinstance(source, str) or (dataset := pcsr.paper.DATASETS.get(source)) is None:
-        return None
-    settings: dict[str, Any] = {
-        "variant": variant,
-        "engine": "builtin",
-        "modes": dataset.modes,
-        "guard": True,
-    }
-    settings |= {"seed": 0, "iterations": 100, "operators": _OPERATORS}
-    settings |= {"max_nodes": 75 if variant == "certified" else 150}
-    changes = {key: value for key, value in given.items() if value is not None}
-    own = own_constraints(variant, dataset.modes)
-    if changes.keys() - settings.keys() or changes.get("modes", dataset.modes) != dataset.modes:
-        return None
-    if not isinstance(constraints or [], list | tuple) or any(
-        c not in own for c in constraints or ()
-    ):
-        return None
-    settings |= changes
-    if variant == "vanilla":
-        del settings["guard"]  # It has no constraints to guard.
-    return _FitEntry(dataset, settings | {"operators": _listed(settings["operators"])})
+        def search_or_load(*args: Any, **options: Any) -> Any:
+            def searched() -> Any:
+                result = search(*args, **{"progress": self.progress, **options})
+                if result.interrupted:
+                    raise KeyboardInterrupt
+                self.searched += 1
+                return result
 
+            call = _SearchCall(search, args, options)
+            if not call.can_be_stored:
+                return searched()
+            path = self.folder / "appendix" / case / call.folder_name / "search.json"
+            if self.save:
+                # Two notebooks may want one search at the same time.
+                with FileLock(self.folder / ".locks" / f"appendix-{case}-{call.folder_name}"):
+                    if not path.is_file():
+                        result = searched()
+                        call.save(result, path)
+                        return result
+            stored = call.load(path)
+            if stored is None:
+                return searched()
+            self.loaded += 1
+            return stored
 
-def _listed(operators: Any) -> list[str]:
-    return operators.split() if isinstance(operators, str) else list(operators)
+        return search_or_load
+
+    def summary(self) -> None:
+        """Say where the page's results came from."""
+        origin = "stored with the book" if self.folder == STORED else "read from this run's folder"
+        counts = {origin: self.loaded, "searched afresh": self.searched}
+        parts = [f"{count} {how}" for how, count in counts.items() if count]
+        show.text(f"*Results: {show.listing(parts)}.*")
 
 
-class _Equation(NamedTuple):
+class _StoredEquation(NamedTuple):
     expression: str
     complexity: int
     modes: int
     loss: Loss
 
 
-class _Result(NamedTuple):
-    front: list[_Equation]
-    best: _Equation
+class _StoredResult(NamedTuple):
+    front: list[_StoredEquation]
+    best: _StoredEquation
 
 
-@dataclass(frozen=True)
-class _SearchEntry:
-    """One call of ``pcsr.search``."""
+class _SearchCall:
+    """One call of ``pcsr.search``, with the defaults of its signature filled in."""
 
-    path: Path
-    problem: tuple[Any, ...]
-    identity: dict[str, Any]
+    def __init__(
+        self, search: Callable[..., Any], args: tuple[Any, ...], options: dict[str, Any]
+    ) -> None:
+        signature = inspect.signature(search)
+        bound = signature.bind(*args, **options)
+        bound.apply_defaults()
+        self.arguments = bound.arguments
+        self.x = self.arguments["x"]
+        self.y = self.arguments["y"]
+        self.constraints = self.arguments["constraints"]
+        self.defaults = {name: each.default for name, each in signature.parameters.items()}
 
-    def text(self, found: Any) -> str:
-        document = {"format_version": 1, "expression": found.best.expression, **self.identity}
+    @property
+    def can_be_stored(self) -> bool:
+        """Whether a file can record all that decides the result."""
+        if any(isinstance(constraint, Term) for constraint in self.constraints):
+            return False
+        return all(self.arguments[name] == self.defaults[name] for name in _NOT_IN_THE_FILE)
+
+    @property
+    def folder_name(self) -> str:
+        """The folder of the vanilla search, of our rerun, or of any other constrained search."""
+        if not self.constraints:
+            return "vanilla"
+        papers_weights = all(constraint.weight == 1 for constraint in self.constraints)
+        if papers_weights and not self.arguments["guard"]:
+            return "constrained_unguarded"
+        return "constrained"
+
+    @property
+    def domain(self) -> list[float]:
+        """The interval on which the constraints hold."""
+        ends = self.arguments["domain"] or (min(self.x), max(self.x))
+        return [float(end) for end in ends]
+
+    @property
+    def identity(self) -> dict[str, Any]:
+        """The points' checksum and the settings, as the file has them."""
+        left_out = ("x", "y", *_SPEED_ONLY, *_NOT_IN_THE_FILE)
+        settings = {name: value for name, value in self.arguments.items() if name not in left_out}
+        operators = settings["operators"]
+        settings["operators"] = operators.split() if isinstance(operators, str) else list(operators)
+        settings["domain"] = self.domain
+        # A weight of 1 and one of 1.0 must read the same.
+        settings["constraints"] = [re.sub(r"\.0\b", "", repr(each)) for each in self.constraints]
+        points = np.array([self.x, self.y], dtype="<f8")
+        return {"data_sha256": hashlib.sha256(points.tobytes()).hexdigest(), "settings": settings}
+
+    def save(self, result: Any, path: Path) -> None:
+        """Write the result, so that the file is either whole or absent."""
+        document = {"format_version": 1, "expression": result.best.expression, **self.identity}
         document["front"] = [
-            {key: asdict(equation)[key] for key in _Equation.__annotations__}
-            for equation in found.front
+            {key: asdict(equation)[key] for key in _StoredEquation._fields}
+            for equation in result.front
         ]
-        return json.dumps(document, indent=1, allow_nan=False) + "\n"
+        text = json.dumps(document, indent=1, allow_nan=False) + "\n"
+        path.parent.mkdir(parents=True, exist_ok=True)
+        temporary = path.with_name(f".{secrets.token_hex(4)}.tmp")
+        temporary.write_text(text, encoding="utf-8")
+        temporary.replace(path)
 
-    def load(self, path: Path) -> _Result | None:
-        document = json.loads(path.read_text(encoding="utf-8"))
+    def load(self, path: Path) -> _StoredResult | None:
+        """The result in this file, scored again. None unless this very call made it."""
+        if not path.is_file():
+            return None
+        document = read_json(path)
         if any(document[key] != value for key, value in self.identity.items()):
             return None
-        front = [_Equation(**{**row, "loss": Loss(**row["loss"])}) for row in document["front"]]
-        rescore(front[-1], *self.problem)
-        return _Result(front, front[-1])
+        front = [
+            _StoredEquation(row["expression"], row["complexity"], row["modes"], Loss(**row["loss"]))
+            for row in document["front"]
+        ]
+        self._rescore(front[-1])
+        return _StoredResult(front, best=front[-1])
+
+    def _rescore(self, saved: _StoredEquation) -> None:
+        """Raise ``InputError`` unless the equation still has its saved size and loss."""
+
+        def loss_at(x: Any) -> Loss:
+            return score(saved.expression, x, self.y, self.constraints, self.domain)
+
+        now = loss_at(self.x)
+        same = _close(saved.loss, now)
+        if not same:
+            # A search can end on the sine of a huge number, whose loss depends on rounding.
+            errors = [loss_at(np.multiply(self.x, nudge)).data ** 0.5 for nudge in _NUDGES]
+            same = _close(saved.loss, now, slack=3 * (max(errors) - min(errors)))
+        if not same or parse(saved.expression).size != saved.complexity:
+            raise pcsr.InputError(
+                f"a saved result is stale: an equation saved with loss {saved.loss.total:.8g} now "
+                f"has loss {now.total:.8g}; search again"
+            )
 
 
-def _search_entry(name: str, given: dict[str, Any]) -> _SearchEntry | None:
-    x = given.pop("x")
-    y = given.pop("y")
-    constraints = given["constraints"]
-    if [given.pop(key) for key in ("data_loss", "variables", "box")] != ["r*r", ("s",), None]:
-        return None
-    if not name or any(isinstance(constraint, Term) for constraint in constraints):
-        return None
-    domain = [float(end) for end in given["domain"] or (min(x), max(x))]
-    given |= {"domain": domain, "operators": _listed(given["operators"])}
-    given["constraints"] = [_described(constraint) for constraint in constraints]
-    digest = hashlib.sha256(np.array([x, y], dtype="<f8").tobytes()).hexdigest()
-    identity = {"data_sha256": digest, "settings": given}
-    return _SearchEntry(Path(name, "search.json"), (x, y, constraints, domain), identity)
-
-
-def _described(constraint: Any) -> str:
-    """Its fields, in which 1 and 1.0 read the same."""
-    return re.sub(r"\.0\b", "", repr(constraint))
+def _close(saved: Loss, now: Loss, slack: float = 0.0) -> bool:
+    pairs = [(saved.data, now.data), (saved.physics, now.physics), (saved.mode, now.mode)]
+    # An error is a difference of numbers near 1, so its last digits are absolute.
+    return all(math.isclose(a**0.5, b**0.5, rel_tol=1e-7, abs_tol=1e-9 + slack) for a, b in pairs)

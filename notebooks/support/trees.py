@@ -35,15 +35,18 @@ def difference(before: Node, after: Node) -> _Path | None:
     if before.op == after.op:
         changed = [i for i, child in enumerate(before.args) if child != after.args[i]]
         if len(changed) == 1:
-            return (
-                changed[0],
-                *(difference(before.args[changed[0]], after.args[changed[0]]) or ()),
-            )
+            (index,) = changed
+            below = difference(before.args[index], after.args[index])
+            assert below is not None
+            return (index, *below)
     return ()
 
 
 def graft(first: Node, second: Node, child: Node) -> tuple[_Path, _Path] | None:
-    """Where ``child`` is ``first`` with one subtree of ``second`` put in, and where that was."""
+    """If ``child`` is ``first`` with a subtree of ``second`` put in, that subtree's two paths.
+
+    They are its place in ``child`` and its place in ``second``.
+    """
     path = difference(first, child)
     if path is None:
         return None
@@ -59,12 +62,15 @@ def draw(
 ) -> None:
     """Draw a tree, with the subtree at ``marked`` picked out and its variables named in turn."""
     names = iter(variables)
-    places = dict[_Path, tuple[float, float]]()
+    places: dict[_Path, tuple[float, float]] = {}
     leaves = 0
     for path, node in _subtrees(tree):
         children = [places[(*path, index)] for index in range(len(node.args))]
-        x = sum(x for x, _ in children) / len(children) if children else leaves
-        leaves += not children
+        if children:
+            x = sum(child_x for child_x, _ in children) / len(children)
+        else:
+            x = leaves
+            leaves += 1
         places[path] = x, -len(path)
         for child in children:
             ax.plot(*zip(places[path], child, strict=True), color="black", linewidth=1)

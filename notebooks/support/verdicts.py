@@ -18,7 +18,9 @@ def judged(outcomes: Iterable[bool]) -> str:
     held = [bool(outcome) for outcome in outcomes]
     if not held:
         raise ValueError("a verdict needs at least one case")
-    return "Holds" if all(held) else "Holds in part" if any(held) else "Not seen in our run"
+    if all(held):
+        return "Holds"
+    return "Holds in part" if any(held) else "Not seen in our run"
 
 
 def anchor(claim: str) -> str:
@@ -35,8 +37,8 @@ def verdict(claim: str, test: str, passed: Any, control: tuple[str, Any]) -> Non
     outcomes: dict[str, dict[str, bool]] = {}
     for (protocol, *case), held in dict(passed).items():
         outcomes.setdefault(protocol, {})[", ".join(map(str, case))] = bool(held)
-    subject = control[0]
-    controls = [bool(held) for held in pd.Series(control[1])]
+    subject, control_outcomes = control
+    controls = [bool(held) for held in pd.Series(control_outcomes)]
 
     if all(controls):
         checked = f"the test also passes on {subject}, so here it shows little."

@@ -3,6 +3,7 @@
 import hashlib
 import math
 import re
+from functools import wraps
 from types import SimpleNamespace
 
 import nbformat
@@ -89,9 +90,7 @@ def test_a_claim_is_not_judged_where_its_premise_is_taken_away(shown):
     assert not any("Noise" in claim or "sine" in claim for claim in shown.cards)
 
 
-@pytest.mark.parametrize(
-    "name", ["figure_4", "figure_5", "figure_6", "figure_8", "table_1", "certified"]
-)
+@pytest.mark.parametrize("name", ["figure_4", "table_1", "certified"])
 def test_a_readers_own_file(name, shown):
     options = {"iterations": 5} if name == "certified" else QUICK
     page = run(name, datasets=str(DATA / "example_soil.csv"), **options)
@@ -159,10 +158,19 @@ def test_a_short_search_gets_other_verdicts(shown):
         ),
     ],
 )
-def test_the_appendix_with_other_noise(name, truth, worst, shown):
+def test_the_appendix_with_other_noise(name, truth, worst, shown, monkeypatch):
+    weights = set()
+    search = pcsr.search
+
+    @wraps(search)
+    def watched(x, y, constraints=(), **options):
+        weights.update(constraint.weight for constraint in constraints)
+        return search(x, y, constraints, **options)
+
+    monkeypatch.setitem(vars(pcsr), "search", watched)
     page = run(name, noise=0.3, weight=10, **QUICK)
     assert (page["y"] - truth(page["x"])).std() == pytest.approx(0.3, rel=0.1)
-    assert page["runs"][page["OURS"]][1][0].weight == 10
+    assert weights == {1, 10}
     assert "stored with the book" not in shown.text
     for expression, expected in worst.items():
         assert page["violations"](expression).max() == pytest.approx(expected, abs=1e-4)

@@ -6,12 +6,15 @@ import re
 import shutil
 import subprocess
 import sys
+from fnmatch import fnmatch
 from importlib import import_module
+from itertools import pairwise
 
 import nbformat
 import pytest
 
 from book._tools.builder import notebooks
+from book._tools.builder.pages import for_book
 from pcsr._algebra.expression import parse
 from pcsr._files import ROOT
 from support.store import STORED
@@ -42,6 +45,68 @@ def test_the_notebook_has_plain_markdown_that_links_to_files_of_the_repository(p
     assert re.findall(r"\{[\w:-]+\}`|(?:```|:::)\{", text) == []
     links = re.findall(r"\]\((?!https?:)([^)#]+)", text)
     assert [link for link in links if not (path.parent / link).is_file()] == []
+
+
+def cells_in_view(name):
+    """The code of each cell that is not folded, with the cell before it."""
+    cells = nbformat.read(ROOT / "notebooks" / f"{name}.ipynb", as_version=4).cells
+    for before, cell in pairwise(cells):
+        tags = cell.metadata.get("tags", ())
+        if cell.cell_type == "code" and not any(tag.startswith(("hide", "remove")) for tag in tags):
+            yield before, cell.source
+
+
+THE_CALLS = {
+    "figure_[4-8]": "pcsr.paper.run",
+    "table_[1-4]": "pcsr.paper.run",
+    "*_a[1-5]": "pcsr.search",
+    "figure_1": "pcsr.Mapping",
+    "figure_2": "parse",
+    "figure_3": "mutate",
+    "audit": "score",
+    "certified": "pcsr.paper.run",
+    "cheated_grid": "pcsr.paper.run",
+    "engines": "pcsr.paper.run",
+    "infiltration": "pcsr.paper.run",
+    "conductivity": "pcsr.fit",
+    "hysteresis": "pcsr.fit",
+}
+PAGES_WITH_A_CALL = [
+    (path.stem, call)
+    for path in NOTEBOOKS
+    for pattern, call in THE_CALLS.items()
+    if fnmatch(path.stem, pattern)
+]
+
+
+@pytest.mark.parametrize(("name", "call"), PAGES_WITH_A_CALL)
+def test_one_short_cell_shows_the_call_that_makes_the_result(name, call):
+    ((before, source),) = cells_in_view(name)
+    assert before.cell_type == "markdown"
+    assert len(source.splitlines()) <= 10
+    assert call in {ast.unparse(node) for node in ast.walk(ast.parse(source))}
+
+
+def test_every_figure_and_table_shows_its_call():
+    pages = {path.stem for path in NOTEBOOKS if path.stem.startswith(("figure_", "table_"))}
+    assert pages <= dict(PAGES_WITH_A_CALL).keys()
+
+
+def test_the_method_takes_twenty_lines_and_hides_none():
+    notebook = nbformat.read(ROOT / "notebooks" / "twenty_lines.ipynb", as_version=4)
+    code = [cell for cell in notebook.cells if cell.cell_type == "code"]
+    in_view = [source for _, source in cells_in_view("twenty_lines")]
+    assert in_view == [cell.source for cell in code]
+    assert sum(len(source.splitlines()) for source in in_view) <= 20
+    assert not any("support" in source for source in in_view)
+    verdicts = [line.split()[0] for line in code[-1].outputs[0].text.splitlines()]
+    assert verdicts == ["proved"] * 6
+
+    for_book(notebook)
+    shown = [output.get("data", {}) for cell in code for output in cell.outputs]
+    assert not any("image/png" in data for data in shown)
+    (figure,) = (data["text/markdown"] for data in shown if "text/markdown" in data)
+    assert re.search(r'alt="Saturation against.*<figcaption>\s+The made-up', figure)
 
 
 def test_nbval_fails_when_a_stored_constant_is_changed(tmp_path):

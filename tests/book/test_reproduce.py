@@ -140,7 +140,7 @@ def test_an_interrupted_build_resumes(searches, capsys):
 
 KILLED_BUILD = """
 import os, pathlib, sys
-from pcsr._jobs.book.output import claim
+from book._tools.builder.output import claim
 with claim(pathlib.Path(sys.argv[1])) as output:
     output.begin("main")
     output.results.mkdir(exist_ok=True)

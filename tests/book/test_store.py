@@ -1,4 +1,4 @@
-"""The stored searches: when they are loaded, when they are not, and that they still hold."""
+"""The notebooks' store, and the appendix's stored searches. The package's own is in tests/runs."""
 
 import json
 import shutil
@@ -6,38 +6,34 @@ import subprocess
 import sys
 from dataclasses import replace
 from functools import wraps
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
 
 import pcsr
 from book._tools.builder.searches import results_in
-from pcsr.constraints import Bounds, Curvature, Modes, Term, retention
+from pcsr.constraints import Bounds, Term
 from pcsr.expressions import evaluate, parse
 from pcsr.paper import DATASETS, NOTEBOOKS
-from support import Store
-from support.store import STORED, StaleResult, own_constraints, rescore
+from support import ADDITIONS, PYSR, RERUN, YOURS, NotebookStore, runs
+from support.store import DATA, STORED
 
 RESULTS = results_in(STORED)
 X = np.linspace(-2.5, 2.5, 81).round(6)
 Y = evaluate("0.125*(s*s - 4)*(s*s - 2.25)", X)[0].round(6) + 0.0
 BOUNDED = {"x": X, "y": Y, "constraints": [Bounds(0, 1, weight=100)]}
-NAME = "appendix/boundedness_clean/constrained"
+CASE = "boundedness_clean"
+FOLDER = f"appendix/{CASE}/constrained"
 
 
 class Searched(Exception):
     pass
 
 
-@pytest.fixture
-def no_search(monkeypatch):
-    for name in ("fit", "search"):
-
-        @wraps(getattr(pcsr, name))
-        def refuse(*args, **options):
-            raise Searched
-
-        monkeypatch.setitem(vars(pcsr), name, refuse)
+@wraps(pcsr.search)
+def no_search(*args, **options):
+    raise Searched
 
 
 @pytest.mark.parametrize("name", RESULTS)
@@ -61,128 +57,109 @@ def test_the_searches_on_pysr_are_whole_and_follow_the_papers_protocol(name, var
 
 
 def test_pysr_is_shown_only_for_the_very_searches_that_are_stored(tmp_path):
-    assert Store().has_pysr(["multimodal_a", "multimodal_b"], modes=None, seed=0)
-    assert not Store().has_pysr(["multimodal_a"], iterations=99)
-    assert not Store().has_pysr(["multimodal_a", "mine.csv"])
-    assert not Store(search=True).has_pysr(["multimodal_a"])
-    assert not Store(tmp_path, search=True).has_pysr(["multimodal_a"])
-
-
-@pytest.mark.parametrize(
-    "name",
-    [
-        pytest.param(n, marks=[] if d.synthetic else pytest.mark.measured)
-        for n, d in DATASETS.items()
-    ],
-)
-def test_every_member_of_every_stored_front_has_its_loss(name):
-    entry, sample = DATASETS[name], DATASETS[name].sample()
-    x, y = entry.mapping.map_suction(sample.suction), entry.mapping.map_saturation(sample.water)
-    fits = [pcsr.load(folder) for folder in (STORED / name).iterdir()]
-    assert len(fits) == 6
-    fits += [pcsr.load(folder) for folder in (STORED / "pysr" / name).iterdir()]
-    for fit in fits:
-        assert fit.data_sha256 == sample.sha256
-        for member in fit.front:
-            rescore(member, x, y, own_constraints(fit.settings["variant"], entry.modes))
-
-
-@pytest.mark.parametrize(
-    "same", [{}, {"max_nodes": 150, "modes": 3}, {"constraints": retention(3)}, {"threads": 1},
-             {"operators": "+ * sin cos exp log"}]
-)  # fmt: skip
-def test_the_stored_call_is_loaded(same, no_search):
-    fit = Store().call(pcsr.fit, "multimodal_a", variant="physics_mode", **same)
-    assert fit == pcsr.load(STORED / "multimodal_a" / "physics_mode")
-    assert len(fit.sample.suction) == 24
-
-
-@pytest.mark.parametrize(
-    "change",
-    [{"seed": 1}, {"iterations": 99}, {"max_nodes": 40}, {"operators": ["+", "exp"]}, {"modes": 2},
-     {"constraints": retention(weight=2)}, {"constraints": [Modes(3, weight=2)]}, {"s_min": 0.1},
-     {"constraints": [Curvature(-9, 9)]}, {"constraints": Curvature(-9, 9)}, {"engine": "pysr"},
-     {"variant": "certified", "guard": False}, {"source": "multimodal_a.csv"}],
-    ids=str,
-)  # fmt: skip
-def test_any_other_fit_searches_afresh(change, no_search):
-    with pytest.raises(Searched):
-        Store().call(pcsr.fit, **{"source": "multimodal_a", "variant": "physics_mode"} | change)
+    soil = DATASETS["multimodal_a"]
+    assert NotebookStore().holds_pysr([soil, DATASETS["multimodal_b"]], modes=None, seed=0)
+    assert not NotebookStore().holds_pysr([soil], iterations=99)
+    assert not NotebookStore().holds_pysr([soil, replace(soil, mapping=pcsr.Mapping(0.01, 1e7))])
+    assert not NotebookStore(search=True).holds_pysr([soil])
+    assert not NotebookStore(tmp_path, search=True).holds_pysr([soil])
 
 
 @pytest.mark.parametrize(
     "change",
     [{"seed": 1}, {"y": Y + 0.01}, {"guard": False}, {"max_nodes": 40}, {"domain": (-2, 2)},
      {"constraints": [Bounds(0, 1)]}, {"constraints": [Bounds(0, 1.05, weight=100)]},
-     {"constraints": [Term(lambda s, v, d, dd: v)]}],
+     {"constraints": [Term(lambda s, v, d, dd: v)]}, {"data_loss": "r*r*r*r"}],
     ids=lambda change: next(iter(change)),
 )  # fmt: skip
-def test_any_other_search_searches_afresh(change, no_search):
-    assert Store().call(pcsr.search, name=NAME, **BOUNDED).best.loss.total > 0
+def test_any_other_search_searches_afresh(change):
+    search = NotebookStore().cached(no_search, CASE)
+    assert search(**BOUNDED).best.loss.total > 0
     with pytest.raises(Searched):
-        Store().call(pcsr.search, name=NAME, **BOUNDED | change)
+        search(**BOUNDED | change)
 
 
-def test_other_points_under_the_same_name_search_afresh(monkeypatch, no_search):
-    moved = replace(DATASETS["multimodal_a"], mapping=pcsr.Mapping(0.1, 1e6))
-    monkeypatch.setitem(DATASETS, "multimodal_a", moved)
+def test_a_search_is_not_loaded_once_a_default_has_changed(monkeypatch):
+    monkeypatch.setitem(pcsr.search.__kwdefaults__, "iterations", 99)
     with pytest.raises(Searched):
-        Store().call(pcsr.fit, "multimodal_a")
+        NotebookStore().cached(no_search, CASE)(**BOUNDED)
 
 
-def test_search_without_a_folder_ignores_what_is_stored(no_search):
+def test_search_without_a_folder_ignores_what_is_stored():
+    store = NotebookStore(search=True)
+    assert not store.holds("multimodal_a", "physics")
     with pytest.raises(Searched):
-        Store(search=True).call(pcsr.fit, "multimodal_a")
+        store.cached(no_search, CASE)(**BOUNDED)
 
 
 def test_a_changed_constant_is_noticed(tmp_path):
-    path = shutil.copytree(STORED / NAME, tmp_path / NAME) / "search.json"
+    path = shutil.copytree(STORED / FOLDER, tmp_path / FOLDER) / "search.json"
     tree = parse(expression := json.loads(path.read_text())["expression"])
     changed = tree.with_constants(c * 1.001 for c in tree.constants)
     path.write_text(path.read_text().replace(expression, str(changed)))
-    with pytest.raises(StaleResult, match="now has loss"):
-        Store(tmp_path).call(pcsr.search, name=NAME, **BOUNDED)
+    with pytest.raises(pcsr.InputError, match="now has loss"):
+        NotebookStore(tmp_path).cached(no_search, CASE)(**BOUNDED)
 
 
-def test_an_equation_that_feels_the_last_bit_is_not_stale_on_another_machine():
-    entry, sample = DATASETS["multimodal_b"], DATASETS["multimodal_b"].sample()
-    x, y = entry.mapping.map_suction(sample.suction), entry.mapping.map_saturation(sample.water)
-    fit = pcsr.load(STORED / "pysr" / "multimodal_b" / "vanilla")
-    rescore(fit, np.nextafter(x, 2), y)
-    with pytest.raises(StaleResult):
-        rescore(fit, x, y + 0.02)
-
-
-def test_a_result_is_saved_once_and_never_replaced(tmp_path):
-    def call(**options):
-        store = Store(tmp_path, search=True)
-        return store.call(
-            pcsr.fit, "multimodal_a", variant="vanilla", iterations=1, **options
-        ), store
-
-    first, _ = call()
-    other, store = call(seed=1)
-    assert (other.settings["seed"], store.searched) == (1, 1)
-    assert call()[0] == first == pcsr.load(tmp_path / "multimodal_a" / "vanilla")
-
-
-def test_an_interrupted_search_saves_nothing(tmp_path, monkeypatch):
-    stopped = replace(pcsr.load(STORED / "multimodal_a" / "certified"), interrupted=True)
-    monkeypatch.setitem(vars(pcsr), "fit", wraps(pcsr.fit)(lambda *args, **options: stopped))
-    with pytest.raises(KeyboardInterrupt):
-        Store(tmp_path, search=True).call(pcsr.fit, "multimodal_a")
+def test_a_search_is_saved_only_if_asked_and_never_replaced(tmp_path):
+    quick = BOUNDED | {"iterations": 1, "max_nodes": 10}
+    NotebookStore(tmp_path).cached(pcsr.search, CASE)(**quick)
     assert results_in(tmp_path) == {}
+
+    store = NotebookStore(tmp_path, search=True)
+    search = store.cached(pcsr.search, CASE)
+    first = search(**quick)
+    search(**quick, seed=1)
+    assert search(**quick).best.expression == first.best.expression
+    assert (store.searched, store.loaded) == (2, 1)
+
+    saved, books = (json.loads(results_in(top)[FOLDER].read_text()) for top in (tmp_path, STORED))
+    assert list(saved) == list(books)
+    assert list(saved["settings"]) == list(books["settings"])
+    assert list(saved["front"][0]) == list(books["front"][0])
+
+
+def test_an_interrupted_search_saves_nothing(tmp_path):
+    stopped = wraps(pcsr.search)(lambda *args, **options: SimpleNamespace(interrupted=True))
+    with pytest.raises(KeyboardInterrupt):
+        NotebookStore(tmp_path, search=True).cached(stopped, CASE)(**BOUNDED)
+    assert results_in(tmp_path) == {}
+
+
+@pytest.mark.parametrize(
+    ("parameters", "expected"),
+    [
+        (("builtin", None, 1, 1, True), [PYSR, RERUN, ADDITIONS]),
+        (("builtin", False, 1, 1, False), [RERUN, YOURS]),
+        (("builtin", None, 1, 2, False), [RERUN, YOURS]),
+        (("pysr", None, 1, 1, False), [PYSR]),
+        (("pysr", True, 1, 1, True), [PYSR, YOURS]),
+    ],
+)
+def test_the_runs_are_named_by_their_options(parameters, expected):
+    assert list(runs.compared(*parameters)) == expected
 
 
 def test_names_are_distinct_and_safe_on_a_page():
     files = ["bimodal_a", "a/<b>$x$`.csv", "b/<b>$x$`.csv", "./bimodal_b"]
-    assert list(Store.named(files)) == ["bimodal_a", "_b__x__.csv", "_b__x__.csv 2", "bimodal_b 2"]
-    assert Store.named("bimodal_a") == {"bimodal_a": "bimodal_a"}
+    assert list(runs.named(files)) == ["bimodal_a", "_b__x__.csv", "_b__x__.csv 2", "bimodal_b 2"]
+    assert runs.named("bimodal_a") == {"bimodal_a": "bimodal_a"}
+
+
+def test_a_readers_file_is_searched_as_fit_would_and_is_never_saved_as_the_papers(tmp_path):
+    file = shutil.copy(DATA / "example_soil.csv", tmp_path / "bimodal_a.csv")
+    (soil,) = runs.soils(file).values()
+    store = NotebookStore(tmp_path / "results", search=True)
+    run = pcsr.paper.run(soil, "physics_mode", iterations=1, store=store)
+    fit = pcsr.fit(file, variant="physics_mode", iterations=1)
+    assert (run.expression, run.mapping) == (fit.expression, fit.mapping)
+    assert run.saturated_water_content == fit.saturated_water_content
+    assert results_in(store.folder) == {}
 
 
 def test_loading_does_not_import_numba():
     script = (
-        "import sys, pcsr, support; support.Store().call(pcsr.fit, 'multimodal_a');"
+        "import sys, pcsr, support; pcsr.paper.run('multimodal_a', store=support.NotebookStore());"
         "sys.exit('numba' in sys.modules)"
     )
     assert subprocess.run([sys.executable, "-c", script], cwd=NOTEBOOKS).returncode == 0

@@ -33,7 +33,7 @@ def reproduce(out: Path, *, stored: bool, everything: bool = False) -> Path:
     with claim(out) as output:
         paths = sorted((ROOT / "notebooks").glob("*.ipynb"))
         front = [path for path in paths if path.name == FRONT_PAGE]
-        kept = _kept([path for path in paths if path not in front])
+        kept = _not_runnable([path for path in paths if path not in front])
         pages = {path.name: marked_as_kept(notebooks.read(path)) for path in kept}
         others = [path for path in paths if path not in front + kept]
 
@@ -89,16 +89,17 @@ def execute(
     return pages
 
 
-def _kept(paths: Sequence[Path]) -> list[Path]:
-    """The notebooks that cannot be run here. Says so, once."""
+def _not_runnable(paths: Sequence[Path]) -> list[Path]:
+    """The notebooks that need measurements which are not here. The user is told, once."""
     missing = notebooks.missing_measurements()
-    kept = [path for path in paths if missing and notebooks.needs_measurements(path)]
-    if missing:
-        say(
-            f"The measurements of {', '.join(missing)} are not on this machine and could not be "
-            f"downloaded, so they are not searched, and {len(kept)} pages keep their committed "
-            "results. To rerun these too, set PCSR_DATA_DIR to a folder with the authors' files."
-        )
+    if not missing:
+        return []
+    kept = [path for path in paths if notebooks.needs_measurements(path)]
+    say(
+        f"The measurements of {', '.join(missing)} are not on this machine and could not be "
+        f"downloaded, so they are not searched, and {len(kept)} pages keep their committed "
+        "results. To rerun these too, set PCSR_DATA_DIR to a folder with the authors' files."
+    )
     return kept
 
 

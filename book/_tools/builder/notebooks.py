@@ -16,13 +16,13 @@ from pcsr._soil.datasets import NAMES, dataset
 
 Notebook = dict[str, Any]
 FRONT_PAGE = "index.ipynb"
-_AT_ONCE = 2
-_RULE = "-" * 75
+_NOTEBOOKS_AT_ONCE = 2
+_TRACEBACK_RULE = "-" * 75
 
 
-def failure(what: str, said: str) -> BuildError:
-    """The error that quotes a tool, without its colours."""
-    return BuildError(what + re.sub(r"\x1b\[[0-9;]*m", "", said))
+def failure(heading: str, tool_output: str) -> BuildError:
+    """An error that quotes a tool's output under a heading, without the terminal's colours."""
+    return BuildError(heading + re.sub(r"\x1b\[[0-9;]*m", "", tool_output))
 
 
 def read(path: Path) -> Notebook:
@@ -51,7 +51,7 @@ def execute(
 ) -> Iterator[tuple[Path, Notebook]]:
     """Each notebook with new outputs, as it finishes. All that a run writes goes to ``scratch``."""
     environment = _kernel_environment(scratch)
-    pool = ThreadPoolExecutor(_AT_ONCE)
+    pool = ThreadPoolExecutor(_NOTEBOOKS_AT_ONCE)
     try:
         runs = {
             pool.submit(_papermill, path, parameters, scratch / path.stem, environment): path
@@ -95,7 +95,7 @@ def _papermill(
     run = subprocess.run(command, cwd=folder, env=environment, capture_output=True, text=True)
     if run.returncode:
         # Papermill's own traceback comes first, and the failed cell's after a rule.
-        raise failure(f"{path.name} failed:\n", run.stderr.rpartition(_RULE)[2].strip())
+        raise failure(f"{path.name} failed:\n", run.stderr.rpartition(_TRACEBACK_RULE)[2].strip())
     return _cleaned(read(folder / executed), read(path))
 
 
@@ -123,5 +123,9 @@ def _cleaned(executed: Notebook, source: Notebook) -> Notebook:
 
 def stderr_of(notebook: Notebook) -> str:
     """What the notebook's cells wrote to stderr, which is where warnings go."""
-    outputs = (output for cell in notebook["cells"] for output in cell.get("outputs", []))
-    return "".join("".join(out["text"]) for out in outputs if out.get("name") == "stderr").strip()
+    lines: list[str] = []
+    for cell in notebook["cells"]:
+        for output in cell.get("outputs", []):
+            if output.get("name") == "stderr":
+                lines += output["text"]
+    return "".join(lines).strip()

@@ -10,6 +10,7 @@ KEPT = (
     "This page was not rerun, because the authors' measurements were not available to this "
     "build. It shows the committed results."
 )
+_WIDTH_PX = 640
 _CITATION = r"\[[^][]+\]\(\.\./book/references\.bib#(\w+)\)"
 
 
@@ -46,22 +47,39 @@ def for_book(notebook: Any) -> None:
     for cell in notebook["cells"]:
         if cell["cell_type"] == "markdown":
             cell["source"] = _as_myst(cell["source"])
-        kept: list[Any] = []
-        for output in cell.get("outputs", ()):
-            if "text/markdown" in output.get("data", ()):
-                output["data"]["text/markdown"] = _as_myst(output["data"]["text/markdown"])
-            if output.get("metadata", {}).get("pcsr") == "caption":
-                image = kept.pop()
-                shown = image["metadata"]["image/png"]
-                # In a notebook's file, long text is a list of lines.
-                source = "".join(image["data"]["image/png"]).replace("\n", "")
-                caption = output["data"]["text/markdown"]
-                output["metadata"].clear()
-                output["data"]["text/markdown"] = (
-                    f'<figure><img src="data:image/png;base64,{source}" '
-                    f'alt="{html.escape(shown["alt"])}" width="{shown["width"]}"><figcaption>\n\n'
-                    f"{caption}\n\n</figcaption></figure>"
-                )
-            kept.append(output)
-        if kept:
-            cell["outputs"] = kept
+        if "outputs" in cell:
+            cell["outputs"] = _with_figures(cell)
+
+
+def _with_figures(cell: Any) -> list[Any]:
+    """A code cell's outputs as MyST, with each captioned image as a figure.
+
+    ``show.figure`` sends the caption after the image. A cell that draws without it has the
+    ``caption`` and ``alt`` in its metadata, under ``pcsr``.
+    """
+    described = cell["metadata"].get("pcsr", {})
+    outputs: list[Any] = []
+    for output in cell["outputs"]:
+        data = output.get("data", {})
+        if "text/markdown" in data:
+            data["text/markdown"] = _as_myst(data["text/markdown"])
+        if output.get("metadata", {}).get("pcsr") == "caption":
+            image = outputs.pop()
+            shown = image["metadata"]["image/png"]
+            figure = _figure(image, data["text/markdown"], shown["alt"], shown["width"])
+            output.update(data={"text/markdown": figure}, metadata={})
+        elif "image/png" in data and "caption" in described:
+            figure = _figure(output, _as_myst(described["caption"]), described["alt"], _WIDTH_PX)
+            output.update(data={"text/markdown": figure}, metadata={})
+        outputs.append(output)
+    return outputs
+
+
+def _figure(image: Any, caption: str, alt: str, width_px: int) -> str:
+    # In a notebook's file, long text is a list of lines.
+    source = "".join(image["data"]["image/png"]).replace("\n", "")
+    return (
+        f'<figure><img src="data:image/png;base64,{source}" '
+        f'alt="{html.escape(alt)}" width="{width_px}"><figcaption>\n\n'
+        f"{caption}\n\n</figcaption></figure>"
+    )

@@ -1,4 +1,4 @@
-"""A build's searches beside the stored ones. The notebooks run them, each once."""
+"""Copies stored searches into a build, and compares the build's own with the stored ones."""
 
 import json
 import shutil
@@ -35,7 +35,11 @@ def account(stored: Path, fresh: Path, copied: list[str]) -> str:
     before = results_in(stored)
     now = results_in(fresh)
     ran = [name for name in now if name not in copied]
-    differ = [n for n in ran if n not in before or _equations(now[n]) != _equations(before[n])]
+    differ = [
+        name
+        for name in ran
+        if name not in before or _equations(now[name]) != _equations(before[name])
+    ]
     text = (
         f"This build ran {len(ran)} of the book's {len(before)} searches, and "
         f"{len(ran) - len(differ)} of them match the stored equations to the last digit."

@@ -26,10 +26,12 @@ def build(book: Path, pages: dict[str, Notebook], provenance: str, stage: Path) 
         notebooks.write(stage / "notebooks" / name, page)
 
     # For the book's own Sphinx extension, which writes the footer and the citations.
-    told = {"PCSR_BOOK_ROOT": str(book.resolve().parent), "PCSR_BOOK_PROVENANCE": provenance}
+    variables = {"PCSR_BOOK_ROOT": str(book.resolve().parent), "PCSR_BOOK_PROVENANCE": provenance}
     launcher = "from jupyter_book.cli.main import main; main()"
     command = [sys.executable, "-c", launcher, "build", ".", "-W", "--keep-going", "-q"]
-    run = subprocess.run(command, cwd=stage, env=os.environ | told, capture_output=True, text=True)
+    run = subprocess.run(
+        command, cwd=stage, env=os.environ | variables, capture_output=True, text=True
+    )
     if run.returncode:
         warnings = run.stderr.partition("Traceback (most recent call last)")[0].strip()
         warnings = warnings.replace(f"{stage}{os.sep}", "")
