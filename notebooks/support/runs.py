@@ -93,6 +93,6 @@ def _own_dataset(name: str, source: Any, modes: int | None) -> Dataset:
     )
     assert fit.sample is not None
     points = replace(fit.sample, saturated=fit.saturated_water_content)
-    if points.name in DATASETS:  # Or a store would save its runs in that dataset's place.
-        points = replace(points, name=name)
-    return Dataset(name, name, fit.mapping, fit.settings["modes"], points=points)
+    # Under a name of the catalogue, a store would save its runs in that dataset's place.
+    own_name = name if fit.name in DATASETS else fit.name
+    return Dataset(own_name, name, fit.mapping, fit.settings["modes"], points=points)

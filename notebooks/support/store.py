@@ -176,7 +176,7 @@ class _SearchCall:
         """Write the result, so that the file is either whole or absent."""
         document = {"format_version": 1, "expression": result.best.expression, **self.identity}
         document["front"] = [
-            {key: asdict(equation)[key] for key in _StoredEquation._fields}
+            {key: asdict(equation)[key] for key in _StoredEquation.__annotations__}
             for equation in result.front
         ]
         text = json.dumps(document, indent=1, allow_nan=False) + "\n"
@@ -196,10 +196,10 @@ class _SearchCall:
             _StoredEquation(row["expression"], row["complexity"], row["modes"], Loss(**row["loss"]))
             for row in document["front"]
         ]
-        self._rescore(front[-1])
+        self.rescore(front[-1])
         return _StoredResult(front, best=front[-1])
 
-    def _rescore(self, saved: _StoredEquation) -> None:
+    def rescore(self, saved: _StoredEquation) -> None:
         """Raise ``InputError`` unless the equation still has its saved size and loss."""
 
         def loss_at(x: Any) -> Loss:
