@@ -154,10 +154,10 @@ class _SearchCall:
         return "constrained"
 
     @property
-    def domain(self) -> list[float]:
+    def domain(self) -> tuple[float, float]:
         """The interval on which the constraints hold."""
-        ends = self.arguments["domain"] or (min(self.x), max(self.x))
-        return [float(end) for end in ends]
+        low, high = self.arguments["domain"] or (min(self.x), max(self.x))
+        return float(low), float(high)
 
     @property
     def identity(self) -> dict[str, Any]:
@@ -166,7 +166,7 @@ class _SearchCall:
         settings = {name: value for name, value in self.arguments.items() if name not in left_out}
         operators = settings["operators"]
         settings["operators"] = operators.split() if isinstance(operators, str) else list(operators)
-        settings["domain"] = self.domain
+        settings["domain"] = list(self.domain)
         # A weight of 1 and one of 1.0 must read the same.
         settings["constraints"] = [re.sub(r"\.0\b", "", repr(each)) for each in self.constraints]
         points = np.array([self.x, self.y], dtype="<f8")
