@@ -14,7 +14,7 @@ from pcsr_lab.fit.request import Request
 from pcsr_lab.records.record import FitRecord, Method
 
 _WITHOUT_WAVES = ("+", "*", "exp", "log")
-_NO_FORM = "No equation of named parts could be proved, so this one comes from a search of trees."
+_NO_FORM = "The default fit proved no equation, so this one comes from a search of trees."
 _NO_SHAPE = (
     "no sum of these shapes could be proved for these points; try other ranges or modes, or add "
     "the standard shapes"

@@ -40,7 +40,7 @@ EXPRESSIONS = {
     "every operator": "-s**2/3 + (s - 2)**3/-50 - tanh(s - -0.5)*sqrt(1 + s) + 2/(1 + s)**s"
     " - (log(2 + s) - (cos(s) - sin(-s))/9) - 1/3 + (3 - s)**-2 + (1 + s)**0.25",
     "a line": "1 - s",
-    "named parts": load(ROOT / "tests/fixtures/fit_format_1_named.json").expression,
+    "default fit": load(ROOT / "tests/fixtures/fit_format_1_named.json").expression,
 }
 # Text that would end a comment, continue a line or start a formula in one format or another.
 NAME = '=1+1 */ --> """ \\\n#error é\r\x00 ??/ <b>& %\\'
@@ -222,7 +222,7 @@ def test_the_name_is_text_in_the_workbook():
     assert book["Curve"]["A1"].value == "suction (kPa)"
 
 
-@pytest.mark.parametrize("name", ["steps", "every operator", "a line", "named parts", *FITS])
+@pytest.mark.parametrize("name", ["steps", "every operator", "a line", "default fit", *FITS])
 def test_the_pasted_formulas(name):
     given = example(name)
     book = formualizer.Workbook()
