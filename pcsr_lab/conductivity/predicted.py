@@ -14,8 +14,9 @@ from pcsr_lab.conductivity.estimating import FILM_POWER
 from pcsr_lab.conductivity.shortening import candidates, rounded
 from pcsr_lab.records.bends import Bends
 
-LEAST = 1e-10
+LEAST_RELATIVE_K = 1e-10
 """The prediction is followed down to this share of Ks, the floor."""
+_LOG_FLOOR = math.log(LEAST_RELATIVE_K)
 _ALLOWED_MISS = 0.04 * math.log(10)  # in log K
 _WET_K = 1e-3  # Most water flows above this share of Ks, so there it is held closer.
 _ALLOWED_WET_MISS = 0.01 * math.log(10)
@@ -51,7 +52,7 @@ def _target(curve: Curve) -> tuple[Array, Array]:
     mapped = np.concatenate([wetter, inside])
     x = math.log(mapping.s_min) + mapping.log_span * mapped
     k = curve._drainage.conductivity(mapped.clip(0), curve.tortuosity)
-    film_starts = LEAST / 3
+    film_starts = LEAST_RELATIVE_K / 3
     log_k = np.log(np.maximum(np.minimum.accumulate(k), film_starts))
     x_of_film = x[k < film_starts]
     if x_of_film.size:
@@ -64,8 +65,8 @@ def _largest_miss(bends: Bends, x: Array, log_k: Array) -> float:
     if not bends.proved:
         return math.inf
     misses = bends.logarithm(np.exp(x)) - log_k
-    followed = log_k >= math.log(LEAST)
-    above_floor = np.max(misses[~followed] + log_k[~followed] - math.log(LEAST), initial=0)
+    followed = log_k >= _LOG_FLOOR
+    above_floor = np.max(misses[~followed] + log_k[~followed] - _LOG_FLOOR, initial=0)
     return max(np.abs(misses[followed]).max(), above_floor)
 
 
@@ -75,7 +76,7 @@ def _round_bends(x: Array, log_k: Array, s_res: float) -> Bends | None:
     length = np.cumsum(steps)
     fitted = np.unique(np.searchsorted(length, np.linspace(0, length[-1], _FITTED_POINTS)))
     wet = log_k > math.log(_WET_K)
-    below_floor = np.clip(math.log(LEAST) - log_k[fitted], 0, 10)
+    below_floor = np.clip(_LOG_FLOOR - log_k[fitted], 0, 10)
     tolerance = np.where(wet[fitted], _ALLOWED_WET_MISS / _ALLOWED_MISS, 1 + 10 * below_floor)
 
     equations = candidates(x[fitted], log_k[fitted], tolerance, 0.0, _MOST_ROUND_BENDS, _SHARPEST)

@@ -10,7 +10,7 @@ from pcsr._errors import InputError, concerning
 from pcsr._soil.curve import Curve
 from pcsr._soil.units import METRES_A_SECOND
 from pcsr._types import Array
-from pcsr_lab.conductivity.predicted import LEAST
+from pcsr_lab.conductivity.predicted import LEAST_RELATIVE_K
 from pcsr_lab.output.exports.rows import (
     CANDIDATES,
     MIN_DROP,
@@ -80,10 +80,10 @@ def _material(curve: Curve, *remarks: str) -> tuple[str, str]:
     k_s = curve._k_s
     head, curve_theta, theta, capacity = _draining(curve)
     k = np.maximum(k_s * curve.relative_conductivity(head), _TINY)
-    followed = k >= LEAST * k_s
+    followed = k >= LEAST_RELATIVE_K * k_s
 
     def k_error(rows: list[int]) -> Array:
-        return interpolation_error(head, k, rows) / np.maximum(k, LEAST * k_s)
+        return interpolation_error(head, k, rows) / np.maximum(k, LEAST_RELATIVE_K * k_s)
 
     def worse_error(rows: list[int]) -> Array:
         saturation_error = interpolation_error(head, theta, rows) / theta_s
@@ -103,7 +103,7 @@ def _material(curve: Curve, *remarks: str) -> tuple[str, str]:
     return text, (
         f"Its table ends at {-head[-1]:.3g} {curve.unit}. Water content is off by up to "
         f"{theta_error:.1e}. K is off by up to {k_error(rows)[followed].max():.1%} where it is "
-        f"above {LEAST:g} of Ks, and is not followed below that."
+        f"above {LEAST_RELATIVE_K:g} of Ks, and is not followed below that."
     )
 
 

@@ -10,7 +10,7 @@ from pcsr._errors import InputError
 from pcsr._soil.curve import SOUND, Curve
 from pcsr._soil.units import METRES_A_SECOND
 from pcsr._version import __version__
-from pcsr_lab.conductivity.predicted import LEAST, ClosedForm, closed_form
+from pcsr_lab.conductivity.predicted import LEAST_RELATIVE_K, ClosedForm, closed_form
 
 _NAME_LENGTH = 80
 _COMMENT_WIDTH = 90
@@ -96,7 +96,7 @@ class Subject:
             return f"K is the equation for the measured conductivities, {proof}."
         return (
             f"K is not measured. It is a closed form, {proof}, within {self.closed_k.error:.3f} in "
-            f"log10 of Mualem's prediction down to {LEAST:g} of K_s."
+            f"log10 of Mualem's prediction down to {LEAST_RELATIVE_K:g} of K_s."
         )
 
     @property

@@ -7,7 +7,7 @@ import numpy as np
 from pcsr._soil.curve import Curve
 from pcsr._soil.units import KPA_PER, METRES_A_SECOND
 from pcsr._types import Array
-from pcsr_lab.conductivity.predicted import LEAST
+from pcsr_lab.conductivity.predicted import LEAST_RELATIVE_K
 from pcsr_lab.output.exports.rows import CANDIDATES, ROWS, choose, falling, interpolation_error
 from pcsr_lab.output.exports.subject import Output, Subject
 from pcsr_lab.output.spreadsheet import as_table
@@ -115,7 +115,8 @@ def _permeability(curve: Curve, suction: Array) -> tuple[str, list[str]]:
         ]
 
     saturation = curve.saturation(suction).clip(_ABAQUS_DRIEST, 1)
-    k = np.maximum(curve.relative_conductivity(suction), LEAST)  # A dry soil must still conduct.
+    # A dry soil must still conduct.
+    k = np.maximum(curve.relative_conductivity(suction), LEAST_RELATIVE_K)
     saturation[0] = k[0] = 1
     usable = falling(saturation)[::-1]
     saturation = saturation[usable]
@@ -126,8 +127,8 @@ def _permeability(curve: Curve, suction: Array) -> tuple[str, list[str]]:
 
     rows = choose(len(k), ROWS, error)
     notes.append(
-        f"Between rows, K is off by up to {error(rows).max():.1%}. It is never below {LEAST:g} "
-        "of K_s."
+        f"Between rows, K is off by up to {error(rows).max():.1%}. It is never below "
+        f"{LEAST_RELATIVE_K:g} of K_s."
     )
     text += "*PERMEABILITY, TYPE=SATURATION\n"
     text += "".join(f"{k[row]:.8E}, {saturation[row]:.8f}\n" for row in rows)
