@@ -117,13 +117,12 @@ def _draining(curve: Curve) -> tuple[Array, Array, Array, Array]:
     per_cm = curve._per("cm")
     driest = max(mapping.s_res, 1.001 * _DRIEST_CM * per_cm)
     head = np.geomspace(mapping.s_min / 1e3, driest, CANDIDATES)
-    curve_theta = np.minimum.accumulate(
-        curve.theta_s * curve.saturation(head).clip(mapping.sw_res, 1)
-    )
-    changed = (curve_theta < curve_theta[0] - MIN_DROP) | (
-        curve.relative_conductivity(head) < 0.999
-    )
-    last_saturated = max(int(changed.argmax()) - 1, 0)
+    saturation = curve.saturation(head).clip(mapping.sw_res, 1)
+    curve_theta = np.minimum.accumulate(curve.theta_s * saturation)
+    has_drained = curve_theta < curve_theta[0] - MIN_DROP
+    conducts_less = curve.relative_conductivity(head) < 0.999
+    first_change = int(np.argmax(has_drained | conducts_less))
+    last_saturated = max(first_change - 1, 0)
     head = head[last_saturated:]
     curve_theta = curve_theta[last_saturated:]
     fall = curve_theta[0] - curve_theta[-1]
