@@ -2,6 +2,7 @@
 
 import inspect
 import re
+from functools import cached_property
 
 import pytest
 import release_record
@@ -9,7 +10,9 @@ import release_record
 OFFERED = {
     name: value
     for name, value in release_record.offered().items()
-    if name.startswith("pcsr.") and (inspect.isroutine(value) or inspect.isclass(value))
+    if name.startswith("pcsr.")
+    and (inspect.isroutine(value) or inspect.isclass(value))
+    and not isinstance(value, cached_property)  # inspect takes one for a method.
 }
 # Only the package makes these, so their fields are attributes and not parameters.
 RESULTS = (
