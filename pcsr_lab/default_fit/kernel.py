@@ -12,9 +12,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from pcsr._algebra import formula, in_logarithms, substitute
-from pcsr._compiled import native
 from pcsr._compiled.caching import digest, entry_points, inner
 from pcsr._compiled.native import address, call
+from pcsr._soil import units
 from pcsr._soil.shapes import Shape
 from pcsr._soil.units import LOG_OVEN_DRY_CM
 from pcsr._types import Array
@@ -326,9 +326,12 @@ def _fit(model: Model, task: Task, vector: Array, out: Posterior) -> float:
     return -0.5 * (cost + charge)
 
 
+SOURCE_FILES = (__file__, forms.__file__, priors.__file__, units.__file__)
+
+
 def _entry_points() -> list[Any]:
     """The two kernels that Python calls. Each closes over ``sources``, which dates its cache."""
-    sources = digest(forms.__file__, priors.__file__, native.__file__)
+    sources = digest(*SOURCE_FILES)
 
     def curve(model: Model, vector: Array, x: Array, out: Array) -> None:
         _ = sources

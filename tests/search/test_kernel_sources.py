@@ -11,6 +11,7 @@ from numba.core.dispatcher import Dispatcher
 
 from pcsr._compiled import caching
 from pcsr._search.builtin import compiled, evolution
+from pcsr_lab.default_fit import kernel as default_fit
 from pcsr_lab.families.engine import breeding, rounds
 
 
@@ -42,15 +43,19 @@ def files_behind(kernel):
 
 
 @pytest.mark.parametrize(
-    ("engine", "kernel", "outsider"),
-    [(compiled, evolution.iterate, "constraints.py"), (rounds, breeding.iterate, "monotone.py")],
-    ids=["trees", "families"],
+    ("engine", "kernel", "among_them"),
+    [
+        (compiled, evolution.iterate, {"constraints.py", "lanes.py", "chance.py"}),
+        (rounds, breeding.iterate, {"monotone.py", "lanes.py", "chance.py"}),
+        (default_fit, default_fit._fit, {"units.py", "native.py"}),
+    ],
+    ids=["trees", "families", "default fit"],
 )
 def test_a_change_to_any_file_behind_a_kernel_changes_its_digest(
-    engine, kernel, outsider, monkeypatch
+    engine, kernel, among_them, monkeypatch
 ):
     files = files_behind(kernel)
-    assert {outsider, "lanes.py", "chance.py"} <= {file.name for file in files}
+    assert among_them <= {file.name for file in files}
     before = caching.digest(*engine.SOURCE_FILES)
     read = Path.read_bytes
     for changed in files:
