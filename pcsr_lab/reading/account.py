@@ -1,4 +1,4 @@
-"""The record of a whole file's layout, with what became of each block of its rows."""
+"""The layout of a whole file, with what became of each block of its rows."""
 
 from contextlib import suppress
 from itertools import chain, groupby
@@ -18,31 +18,34 @@ from pcsr_lab.reading.table import Table
 
 
 def read_layout(path: Path, options: Options) -> Layout:
-    """The record of a file's layout, even if its samples cannot be read as it stands."""
+    """The layout of a file, even if its samples cannot be read as it stands."""
     with concerning(file_text(str(path))):
         sheets = grids(path, options)
-        surveyed = {grid: tables_in(grid, options) for grid in sheets + sheets[0].conductivities}
+        all_sheets = sheets + sheets[0].conductivity_sheets
+        tables_by_grid = {grid: tables_in(grid, options) for grid in all_sheets}
     layout = Layout(options=options.saved, not_used=list(sheets[0].unused), table=[])
-    for grid, tables in surveyed.items():
+    for grid, tables in tables_by_grid.items():
         if above := tables[0].above:
             layout.not_used.append(f"the text on {line_span(above[0].line, above[-1].line)}")
         fates = _fates(grid, options) if len(grid.rows) <= SNIFFED_LINES else {}
         for table in tables:
-            if table.doubt:
-                layout.not_used.append(f"a table that is not settled ({table.doubt})")
-            blocks = table.marked or _blocks(table, fates)
+            if table.fault:
+                layout.not_used.append(f"a table that is not settled ({table.fault})")
+            blocks = table.marked_blocks or _blocks(table, fates)
             layout.table.append(
-                TableLayout(sheet=grid.sheet, line=table.line, columns=table.record, blocks=blocks)
+                TableLayout(
+                    sheet=grid.sheet, line=table.line, columns=table.all_columns, blocks=blocks
+                )
             )
     return layout
 
 
 def _fates(grid: Grid, options: Options) -> dict[int, str]:
-    """The curve that each line went to, where no column names the samples."""
+    """For each line, words on the curve that it went to. Empty if columns name the samples."""
     fates: dict[int, str] = {}
     with suppress(InputError):
         entry = entries_in(grid, options)[0]
-        if entry.label or not entry.retention or entry.retention[0].shared:
+        if entry.label or not entry.retention or entry.retention[0].shares_rows:
             return {}
         samples = entry.samples()
         for part in entry.retention:
@@ -51,15 +54,23 @@ def _fates(grid: Grid, options: Options) -> dict[int, str]:
             fate = f"read as the {curve.branch or 'retention'} curve"
             if curve.name:
                 fate += f" of {quoted(curve.name)}"
-            fates |= {line: fate for part in curve.parts for line in part.lines}
+            for points in curve.parts:
+                fates |= dict.fromkeys(points.lines, fate)
     return fates
 
 
 def _blocks(table: Table, fates: dict[int, str]) -> list[Block]:
-    """Their role is plain points, which binds no other file that is given this layout."""
+    """The runs of a table's rows of numbers that have one fate and no break.
+
+    Their role is plain points, which binds no other file that is given this layout.
+    """
+
+    def block_and_fate(line: int) -> tuple[int, str]:
+        return table.breaks.block_of(line), fates.get(line, "rows of numbers")
+
     lines = [row.line for row in table.rows if not row.comment and numbers.count(row.cells)]
     blocks = []
-    for (_, fate), run in groupby(lines, lambda line: (table.breaks.of(line), fates.get(line))):
-        own = list(run)
-        blocks.append(Block((own[0], own[-1]), "points", reason=fate or "rows of numbers"))
+    for (_, fate), run in groupby(lines, block_and_fate):
+        run_lines = list(run)
+        blocks.append(Block((run_lines[0], run_lines[-1]), "points", reason=fate))
     return blocks

@@ -1,5 +1,7 @@
 """AGS4, the exchange format of geotechnical laboratories: a CSV file of groups, each a table."""
 
+from itertools import pairwise
+
 from pcsr._errors import InputError
 from pcsr_lab.reading.grid import Grid
 from pcsr_lab.reading.messages import listed, quoted
@@ -7,19 +9,30 @@ from pcsr_lab.reading.messages import listed, quoted
 
 def keep_suction_tests(grid: Grid) -> None:
     """If this is an AGS4 file, leave only the headings, units and data of its group SUCT."""
-    kinds = [row.cell(0).upper() for row in grid.top]
-    if "GROUP" not in kinds or kinds[kinds.index("GROUP") + 1 :][:1] != ["HEADING"]:
+    if not _is_ags(grid):
         return
-    groups = [""]
+    groups = []
     rows = []
+    in_suction_tests = False
     for row in grid.rows:
-        if (kind := row.cell(0).upper()) == "GROUP":
+        descriptor = row.cell(0).upper()
+        if descriptor == "GROUP":
             groups.append(row.cell(1).upper())
-        elif groups[-1] == "SUCT" and kind != "TYPE":
+            in_suction_tests = groups[-1] == "SUCT"
+        elif in_suction_tests and descriptor != "TYPE":
             rows.append(row)
     if not rows:
-        raise InputError(f"this AGS4 file has no group SUCT, only {listed(groups[1:])}")
-    if absent := {"SUCT_VAL", "SUCT_MC"} - set(map(str.upper, rows[0].cells)):
+        raise InputError(f"this AGS4 file has no group SUCT, only {listed(groups)}")
+    absent = {"SUCT_VAL", "SUCT_MC"} - {heading.upper() for heading in rows[0].cells}
+    if absent:
         raise InputError(f"line {rows[0].line}: the group SUCT has no {listed(sorted(absent))}")
     grid.rows = rows
-    grid.unused += [f"group {quoted(name)}" for name in groups[1:] if name != "SUCT"]
+    grid.unused += [f"group {quoted(name)}" for name in groups if name != "SUCT"]
+
+
+def _is_ags(grid: Grid) -> bool:
+    """Whether the first line that starts with GROUP is followed by one that starts with HEADING."""
+    for row, below in pairwise(grid.top):
+        if row.cell(0).upper() == "GROUP":
+            return below.cell(0).upper() == "HEADING"
+    return False

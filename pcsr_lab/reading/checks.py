@@ -10,9 +10,9 @@ from pcsr_lab.reading.likeness import trend
 from pcsr_lab.reading.limits import MAX_POINTS, MIN_POINTS, MIN_SUCTIONS
 from pcsr_lab.reading.messages import Omission
 
-HIGHEST = {"saturation": 1.1, "volumetric": 1.0, "gravimetric": 100.0}
-"""Measured degrees of saturation do overshoot 1 a little."""
-_SEPARATE = 0.12  # A rise of this share of the range of water is no longer noise.
+HIGHEST_WATER = {"saturation": 1.1, "volumetric": 1.0, "gravimetric": 100.0}
+"""The highest fraction of each quantity. Measured degrees of saturation overshoot 1 a little."""
+_NOISE_SHARE = 0.12  # A rise of more than this share of the range of water is no noise.
 SEVERAL_CURVES = (
     "Warning: the points look like more than one curve, since many lie well above wetter ones. If "
     "they are, name the samples with --sample-column, or choose a --branch."
@@ -23,9 +23,9 @@ _SUCTION_RANGE = (1e-15, 1e15)
 def check_count(count: int, notes: Sequence[str] = ()) -> None:
     """Refuse too few points, with any notes on where the others went; or too many."""
     if count < MIN_POINTS:
-        why = [note for note in notes if isinstance(note, Omission)]
+        omissions = [note for note in notes if isinstance(note, Omission)]
         needed = f"at least {MIN_POINTS} points are needed, and there are {count}"
-        raise InputError("; ".join([needed, *why]))
+        raise InputError("; ".join([needed, *omissions]))
     if count > MAX_POINTS:
         raise InputError(f"a sample may have {MAX_POINTS:,} points at most, not {count:,}")
 
@@ -45,7 +45,7 @@ def check(sample: Sample) -> None:
         if not _SUCTION_RANGE[0] <= value <= _SUCTION_RANGE[1]:
             raise InputError(f"{value:g} is not a suction in any unit; the range is 1e-15 to 1e15")
     what = "saturation" if sample.quantity == "saturation" else f"{sample.quantity} water content"
-    highest = HIGHEST[sample.quantity]
+    highest = HIGHEST_WATER[sample.quantity]
     for value in (water.min(), water.max()):
         if not 0 <= value <= highest:
             raise InputError(f"the {what} must be a fraction from 0 to {highest:g}, not {value:g}")
@@ -56,35 +56,42 @@ def check(sample: Sample) -> None:
             f"the {what} rises with suction, so this is no retention curve "
             "or the columns are not what they say; if it is mercury intrusion, give --mercury"
         )
-    if saturated := sample.saturated:
-        top = water.max()
-        if saturated > (20 * top if sample.quantity == "gravimetric" else 1):
-            raise InputError(
-                f"give the saturated water content as a fraction, not as {saturated:g}"
-            )
-        if sample.quantity != "saturation" and top > 1.25 * saturated:
-            raise InputError(
-                f"the saturated water content, {saturated:g}, is far below the wettest point, "
-                f"{top:g}"
-            )
+    if sample.saturated:
+        _check_saturated(sample.saturated, water.max(), sample.quantity)
+
+
+def _check_saturated(saturated: float, wettest_point: float, quantity: str) -> None:
+    highest = 20 * wettest_point if quantity == "gravimetric" else 1
+    if saturated > highest:
+        raise InputError(f"give the saturated water content as a fraction, not as {saturated:g}")
+    if quantity != "saturation" and wettest_point > 1.25 * saturated:
+        raise InputError(
+            f"the saturated water content, {saturated:g}, is far below the wettest point, "
+            f"{wettest_point:g}"
+        )
 
 
 def doubts(sample: Sample) -> list[str]:
-    """A warning if the points look like several curves."""
+    """A warning if the points look like several curves: many lie well above wetter ones."""
     suction = sample.suction
     water = sample.water
-    # Points of one suction are in falling order, so each is set against the lowest of them.
-    lowest = np.minimum.accumulate(water)[np.searchsorted(suction, suction, side="right") - 1]
-    highest = np.maximum.accumulate(water[::-1])[::-1][np.searchsorted(suction, suction)]
-    far = _SEPARATE * np.ptp(water)
-    if min(np.sum(water - lowest > far), np.sum(highest - water > far)) >= max(2, len(water) / 10):
+    # Points of one suction are in falling order, and each is set against all of them.
+    first_alike = np.searchsorted(suction, suction)
+    last_alike = np.searchsorted(suction, suction, side="right") - 1
+    lowest_before = np.minimum.accumulate(water)[last_alike]
+    highest_after = np.maximum.accumulate(water[::-1])[::-1][first_alike]
+    noise = _NOISE_SHARE * np.ptp(water)
+    too_high = np.sum(water - lowest_before > noise)
+    too_low = np.sum(highest_after - water > noise)
+    if min(too_high, too_low) >= max(2, len(water) / 10):
         return [SEVERAL_CURVES]
     return []
 
 
 def replicates(sample: Sample) -> list[str]:
     """A note if most suctions were measured more than once."""
-    repeated = np.unique(sample.suction[sample.suction > 0], return_counts=True)[1] > 1
+    _, counts = np.unique(sample.suction[sample.suction > 0], return_counts=True)
+    repeated = counts > 1
     if repeated.mean() <= 0.5:
         return []
     return [f"{repeated.sum():,} suctions occur more than once, and were pooled as replicates"]

@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Callable
-from functools import partial
 
 import numpy as np
 
@@ -14,199 +13,243 @@ from pcsr_lab.reading.headings import (
     MEASURES,
     PORES,
     is_a,
-    measured_in,
+    measure_of_unit,
     role_of,
     unqualified,
 )
-from pcsr_lab.reading.layout import COMPANIONS, UNITS_BESIDE, UNUSED, Column
+from pcsr_lab.reading.layout import AUXILIARY_ROLES, UNIT_ROLES, UNUSED, Column
 from pcsr_lab.reading.likeness import falls_like_water
 from pcsr_lab.reading.limits import MIN_POINTS
 from pcsr_lab.reading.messages import listed, quoted
-from pcsr_lab.reading.scanning import bare, key
+from pcsr_lab.reading.scanning import heading_key, key_without_unit
 from pcsr_lab.reading.table import Table
-from pcsr_lab.reading.vocabulary import TABLE
+from pcsr_lab.reading.vocabulary import VOCABULARY
 
-NOT_WATER = TABLE["reasons"]["not water"]
+NOT_WATER = VOCABULARY["reasons"]["not water"]
+"""What to call a column of each role that is never the water."""
 
 
 def assign(table: Table) -> None:
     """Give roles to the columns of measurements, and to those that go with them."""
-    data = table.data
-    counts = {column: column.count(data) for column in table.record}
-    # Stray cells beyond the headings are no column.
-    least = {c: len(data) / 2 if 0 < len(table.headings) < c.number else 0 for c in counts}
-    numeric = [c for c in table.record if c.role in MEASURES or counts[c] > least[c]]
-    if any(c.said.role == "suction" and c.said.form not in PORES for c in numeric):
-        numeric = [c for c in numeric if c.role or c.said.form not in PORES]
-    _unit_columns(table)
+    row_count = len(table.data_rows)
+    counts = {column: column.count_numbers(table.data_rows) for column in table.all_columns}
+    numeric = []
+    for column, count in counts.items():
+        # Stray cells beyond the headings are no column.
+        beyond_headings = 0 < len(table.headings) < column.number
+        too_few = row_count / 2 if beyond_headings else 0
+        if column.role in MEASURES or count > too_few:
+            numeric.append(column)
+    if any(column.meaning.form not in PORES for column in _headed("suction", numeric)):
+        # Beside true suctions, pore sizes were only worked out from them.
+        numeric = [column for column in numeric if column.role or column.meaning.form not in PORES]
+    _assign_unit_columns(table)
     for panel in _side_by_side(table, numeric) or [numeric]:
-        # With no heading to go by, a short column may as well be the curve as a long one.
-        blind = MEASURES.isdisjoint(column.role or column.said.role for column in panel)
-        fewest = min(len(data) / 2, MIN_POINTS - 1 if blind else len(data))
-        _in_panel(table, panel, [c for c in panel if counts[c] > fewest])
+        too_few = row_count / 2
+        if MEASURES.isdisjoint(column.role or column.meaning.role for column in panel):
+            # With no heading to go by, a short column may as well be the curve as a long one.
+            too_few = min(too_few, MIN_POINTS - 1)
+        _assign_in_panel(table, panel, [column for column in panel if counts[column] > too_few])
 
 
-def asked(table: Table, column: str | int) -> Column:
+def asked(table: Table, name: str | int) -> Column:
     """The column that an option names: by heading, by heading without its unit, or by number."""
-    name = key(str(column))
-    for compared in (key, bare):
-        found = [own for own in table.record if compared(own.heading) == name]
-        if found[1:]:
-            raise InputError(f"several columns are called {quoted(name)}; give the number of one")
-        if found and isinstance(column, str):
-            return found[0]
-    for own in table.record:
-        if str(own.number) == name:
-            return own
-    known = f"one of {listed(filter(None, table.headings))}, or " if any(table.headings) else ""
-    raise InputError(
-        f"no column {quoted(str(column))}; give {known}a number from 1 to {len(table.record)}"
-    )
+    wanted = heading_key(str(name))
+    for key_of in (heading_key, key_without_unit):
+        matches = [column for column in table.all_columns if key_of(column.heading) == wanted]
+        if len(matches) > 1:
+            raise InputError(f"several columns are called {quoted(wanted)}; give the number of one")
+        if matches and isinstance(name, str):
+            return matches[0]
+    for column in table.all_columns:
+        if str(column.number) == wanted:
+            return column
+    choices = f"a number from 1 to {len(table.all_columns)}"
+    if any(table.headings):
+        choices = f"one of {listed(filter(None, table.headings))}, or {choices}"
+    raise InputError(f"no column {quoted(str(name))}; give {choices}")
 
 
 def panels(
-    table: Table, columns: list[Column], role: Callable[[Column], str]
+    table: Table, columns: list[Column], role_of_column: Callable[[Column], str]
 ) -> list[list[Column]]:
-    """Tables that stand side by side.
+    """The columns, cut into the tables that stand side by side.
 
     Each starts after an empty column, or with the measure that the last started with.
     """
-    found: list[list[Column]] = [[]]
+    groups: list[list[Column]] = [[]]
     measures: dict[str, Column] = {}  # Those of the last panel, in order.
     for column in columns:
-        own = role(column)
-        if own in MEASURES and len(measures) > 1:
-            first, *_, last = measures
-            if own == first or table.parted(measures[last], column):
-                found.append([])
+        role = role_of_column(column)
+        if role in MEASURES and len(measures) > 1:
+            first_role, *_, last_role = measures
+            if role == first_role or table.has_gap_between(measures[last_role], column):
+                groups.append([])
                 measures = {}
-        found[-1].append(column)
-        if own in MEASURES:
-            measures[own] = column
-    return found if len(measures) > 1 else [columns]
+        groups[-1].append(column)
+        if role in MEASURES:
+            measures[role] = column
+    return groups if len(measures) > 1 else [columns]
 
 
 def _side_by_side(table: Table, columns: list[Column]) -> list[list[Column]]:
     """The panels that the headings make, and that agree with any columns that were asked for."""
-    found = panels(table, columns, lambda column: column.said.role)
-    wet = _headed("water", columns)
-    forms = {column.said.quantity for column in wet} - {""}
-    if len(forms) == len(wet) > 1 and not table.parted(wet[0], wet[-1]):
+    waters = _headed("water", columns)
+    quantities = {column.meaning.quantity for column in waters} - {""}
+    if len(quantities) == len(waters) > 1 and not table.has_gap_between(waters[0], waters[-1]):
         return []  # The same water in several forms.
-    if found[1:] and (water := _having("water", columns)):
-        curves = [p for p in found if _headed("water", p) and _headed("suction", p)]
-        found = [panel for panel in found if water[0] in panel or panel not in curves]
-    joined = any(_having("suction", panel) and _headed("water", panel) for panel in found)
-    return found if joined or not _having("suction", columns) else []
+    groups = panels(table, columns, lambda column: column.meaning.role)
+    asked_waters = _with_role("water", columns)
+    if len(groups) > 1 and asked_waters:
+        groups = [panel for panel in groups if asked_waters[0] in panel or not _heads_curve(panel)]
+    if not _with_role("suction", columns):
+        return groups
+    beside_water = any(_with_role("suction", panel) and _headed("water", panel) for panel in groups)
+    return groups if beside_water else []
+
+
+def _heads_curve(panel: list[Column]) -> bool:
+    return bool(_headed("water", panel) and _headed("suction", panel))
 
 
 def _headed(role: str, columns: list[Column]) -> list[Column]:
-    return [column for column in columns if column.said.role == role]
+    """The columns whose headings suggest this role."""
+    return [column for column in columns if column.meaning.role == role]
 
 
-def _having(role: str, columns: list[Column]) -> list[Column]:
+def _with_role(role: str, columns: list[Column]) -> list[Column]:
+    """The columns that have been given this role."""
     return [column for column in columns if column.role == role]
 
 
-def _in_panel(table: Table, panel: list[Column], full: list[Column]) -> None:
-    """``full`` are those of its columns that have a number in most rows."""
+def _unassigned(columns: list[Column]) -> list[Column]:
+    return [column for column in columns if not column.role]
+
+
+def _unknown(columns: list[Column]) -> list[Column]:
+    """The columns that have no role, and no heading that suggests one."""
+    return [column for column in columns if not column.role and not column.meaning.role]
+
+
+def _assign_in_panel(table: Table, panel: list[Column], full: list[Column]) -> None:
+    """Give roles by heading, and then by place. ``full`` columns have a number in most rows."""
     _admit_qualified(full)
-    for role in ("suction", "water", "conductivity", *COMPANIONS):
-        if not _having(role, panel):
-            _by_heading(table, role, [column for column in panel if not column.role])
-    missing = [role for role in ("suction", "water") if not _having(role, panel)]
-    rest = [column for column in full if not column.role or column.role in NOT_WATER]
+    for role in ("suction", "water", "conductivity", *AUXILIARY_ROLES):
+        if not _with_role(role, panel):
+            _assign_by_heading(table, role, _unassigned(panel))
+
+    missing = [role for role in ("suction", "water") if not _with_role(role, panel)]
+    spare = [column for column in full if not column.role or column.role in NOT_WATER]
     # A lone "s" may be the saturation as well as the suction.
-    unknown = [column for column in rest if not column.said.role or key(column.heading) == "s"]
-    flows = _having("conductivity", panel)
-    if flows and len(missing) == 1 and (table.grid.flows or not unknown):
-        return
-    if table.grid.flows and missing and not flows:
+    unknown = [
+        column for column in spare if not column.meaning.role or heading_key(column.heading) == "s"
+    ]
+    conductivities = _with_role("conductivity", panel)
+    if conductivities and len(missing) == 1 and (table.grid.conductivity_only or not unknown):
+        return  # A table of conductivities, against suction or against water.
+    if table.grid.conductivity_only and missing and not conductivities:
         among = listed(table.headings) or "columns with no headings"
         raise InputError(f"found no hydraulic conductivity among {among}")
-    if missing == ["water"] and (samples := _samples(table, panel)):
+    if missing == ["water"] and (samples := _columns_of_samples(table, panel)):
         for column in samples:
-            column.take("water", "it falls with suction, as the columns beside it do")
+            column.take_role("water", "it falls with suction, as the columns beside it do")
     elif missing:
-        for role, column in zip(missing, _by_position(table, missing, unknown, rest), strict=True):
-            column.take(role, "by its place and its values")
-    (suction,), waters = _having("suction", panel), _having("water", panel)
-    if missing and not waters[1:]:
+        for role, column in zip(missing, _by_position(table, missing, unknown, spare), strict=True):
+            column.take_role(role, "by its place and its values")
+
+    (suction,) = _with_role("suction", panel)
+    waters = _with_role("water", panel)
+    if missing and len(waters) == 1:
         table.notes.append(
             f"column meanings were assumed: {suction.name} is the suction and "
             f"{waters[0].name} the water; --suction-column and --water-column say otherwise"
         )
-    if role := NOT_WATER.get(waters[0].said.role, ""):
-        table.notes.append(f"read {waters[0].name} as water, as asked, but it looks like {role}")
-    if flows:
-        _check_paired(table, flows[0], suction, panel)
-    by_mass = (table.options.quantity or waters[0].quantity) in ("", "gravimetric")
-    idle = ["conductivity"] if waters[1:] else []  # It cannot be every sample's.
-    if waters[1:] or not (by_mass and _having("void ratio", panel)):
-        idle += ["void ratio", "specific gravity"]
-    for column in panel:
-        if column.role in idle:
-            column.take(UNUSED, NOT_WATER[column.role])
+    if look := NOT_WATER.get(waters[0].meaning.role):
+        table.notes.append(f"read {waters[0].name} as water, as asked, but it looks like {look}")
+    if conductivities:
+        _check_paired(table, conductivities[0], suction, panel)
+    _release_needless(table, waters, panel)
     mercury.recognise(table, suction, waters, panel)
 
 
+def _release_needless(table: Table, waters: list[Column], panel: list[Column]) -> None:
+    """Mark as not used the columns whose roles are of no use with this water."""
+    by_mass = (table.options.quantity or waters[0].quantity) in ("", "gravimetric")
+    if len(waters) > 1:  # They cannot be every sample's.
+        needless = ["conductivity", "void ratio", "specific gravity"]
+    elif by_mass and _with_role("void ratio", panel):
+        needless = []
+    else:
+        needless = ["void ratio", "specific gravity"]
+    for column in panel:
+        if column.role in needless:
+            column.take_role(UNUSED, NOT_WATER[column.role])
+
+
 def _admit_qualified(columns: list[Column]) -> None:
-    """A heading such as "net suction" names its measure, if no plainer column could hold that."""
-    lacking = {"suction", "water"} - {column.role or column.said.role for column in columns}
-    if len(_having("", _headed("", columns))) < len(lacking):
-        for column in _having("", _headed("derived", columns)):
-            if (said := unqualified(column.heading)).role in lacking:
-                column.said = said
-
-
-def _check_paired(table: Table, flow: Column, suction: Column, panel: list[Column]) -> None:
-    """Conductivities beside a second column of water may have been measured against that."""
-    wet = _headed("water", panel)
-    if not wet[1:] or flow.number != wet[-1].number + 1:
+    """Let a heading such as "net suction" name its measure, if no plainer column could hold it."""
+    lacking = {"suction", "water"} - {column.role or column.meaning.role for column in columns}
+    if len(_unknown(columns)) >= len(lacking):
         return
-    readings = f"at the suctions of {suction.name}", f"at the water of column {wet[-1].number}"
-    if wet[0].heading == wet[-1].heading:
+    for column in _unassigned(_headed("derived", columns)):
+        meaning = unqualified(column.heading)
+        if meaning.role in lacking:
+            column.meaning = meaning
+
+
+def _check_paired(table: Table, conductivity: Column, suction: Column, panel: list[Column]) -> None:
+    """Note or refuse conductivities that may be measured against a second column of water."""
+    waters = _headed("water", panel)
+    if len(waters) < 2 or conductivity.number != waters[-1].number + 1:
+        return
+    at_suction = f"at the suctions of {suction.name}"
+    at_water = f"at the water of column {waters[-1].number}"
+    if waters[0].heading == waters[-1].heading:
         raise InputError(
-            f"{flow.name} may be {' or '.join(readings)}; give the columns of water different "
-            "headings for the first, or put an empty column between them for the second"
+            f"{conductivity.name} may be {at_suction} or {at_water}; give the columns of water "
+            "different headings for the first, or put an empty column between them for the second"
         )
-    if len(_having("water", panel)) == 1:
-        table.notes.append(f"assumed that {flow.name} is {', and not '.join(readings)}")
+    if len(_with_role("water", panel)) == 1:
+        table.notes.append(f"assumed that {conductivity.name} is {at_suction}, and not {at_water}")
 
 
-def _by_heading(table: Table, role: str, free: list[Column]) -> None:
-    """The column with this role. Several of water are samples, if they are of one kind."""
-    found = _headed(role, free)
-    best = [column for column in found if column.said.sure] or found
-    if not best or (best[1:] and role in COMPANIONS):
+def _assign_by_heading(table: Table, role: str, unassigned: list[Column]) -> None:
+    """Give a role to the column that is headed so. Several of water, of one kind, are samples."""
+    headed = _headed(role, unassigned)
+    candidates = [column for column in headed if column.meaning.sure] or headed
+    if not candidates or (len(candidates) > 1 and role in AUXILIARY_ROLES):
         return
-    chosen = min(best, key=_rank)
-    alike = [column for column in best if _alike(column, chosen)]
-    if role == "suction" and alike[1:]:
+    chosen = min(candidates, key=_preference)
+    alike = [column for column in candidates if _is_alike(column, chosen)]
+    if role == "suction" and len(alike) > 1:
+        headings = listed(column.heading for column in alike)
         raise InputError(
-            f"several columns could be the suction: {listed(c.heading for c in alike)}; "
-            "choose one with --suction-column"
+            f"several columns could be the suction: {headings}; choose one with --suction-column"
         )
     for column in alike:
-        column.take(role, "by its heading")
-    doubtful = role in MEASURES and not chosen.said.sure and len(free) > 2
-    if not alike[1:] and (found[1:] or doubtful):
+        column.take_role(role, "by its heading")
+    doubtful = role in MEASURES and not chosen.meaning.sure and len(unassigned) > 2
+    if len(alike) <= 1 and (len(headed) > 1 or doubtful):
         option = "layout" if role == "conductivity" else f"{role}-column"
         note = f"took {chosen.name} as the {role}, which is assumed; --{option} chooses another"
         table.notes.append(note)
 
 
-def _rank(column: Column) -> tuple[bool, ...]:
-    """Of one measurement in several forms, the lowest is used. pF is usually the rounded one."""
-    said = column.said
-    quantity = said.quantity
-    return said.form != "mercury", said.unit == "pF", quantity != "volumetric", not quantity
+def _preference(column: Column) -> tuple[bool, ...]:
+    """Of one measurement in several forms, the one that sorts first is used."""
+    meaning = column.meaning
+    return (
+        meaning.form != "mercury",
+        meaning.unit == "pF",  # It is usually the rounded one.
+        meaning.quantity != "volumetric",
+        not meaning.quantity,
+    )
 
 
-def _alike(column: Column, chosen: Column) -> bool:
+def _is_alike(column: Column, chosen: Column) -> bool:
     """Whether nothing in its heading shows that a column is another form of the chosen one."""
-    one = column.said
-    other = chosen.said
+    one = column.meaning
+    other = chosen.meaning
     if one.role == "conductivity" or one.form in PORES:
         return column is chosen
     kinds = {one.unit or one.quantity, other.unit or other.quantity}
@@ -215,56 +258,72 @@ def _alike(column: Column, chosen: Column) -> bool:
     return len(kinds - {""}) < 2
 
 
-def _samples(table: Table, panel: list[Column]) -> list[Column]:
+def _columns_of_samples(table: Table, panel: list[Column]) -> list[Column]:
     """Columns headed by the names of samples. Most must fall with suction as water does."""
-    unknown = [c for c in _having("", _headed("", panel)) if _may_be(table, "water", c)]
-    x = numbers.magnitudes(_having("suction", panel)[0].cells(table.data))
-    falls = [falls_like_water(x, numbers.magnitudes(c.cells(table.data))) for c in unknown]
-    return unknown if sum(falls) >= max(2, 2 * len(unknown) / 3) else []
+    candidates = [column for column in _unknown(panel) if _may_be(table, "water", column)]
+    suction = table.magnitudes(_with_role("suction", panel)[0])
+    falling = sum(falls_like_water(suction, table.magnitudes(column)) for column in candidates)
+    return candidates if falling >= max(2, 2 * len(candidates) / 3) else []
 
 
 def _by_position(
-    table: Table, missing: list[str], unknown: list[Column], rest: list[Column]
+    table: Table, missing: list[str], unknown: list[Column], spare: list[Column]
 ) -> list[Column]:
     """The ``unknown`` columns, in the order of the ``missing`` roles that they must fill."""
     if len(unknown) == len(missing) == 2:
-        first, second = (numbers.magnitudes(column.cells(table.data)) for column in unknown)
-        _check_two_columns(table, second)
-        left, right = np.nanmax(first), np.nanmax(second)
-        if left <= 1.1 < right or (left <= 100 and right > 110):
+        left, right = map(table.magnitudes, unknown)
+        _check_two_columns(table, right)
+        if _water_comes_first(left, right):
             unknown = unknown[::-1]
-    if len(unknown) != len(missing) or not all(map(partial(_may_be, table), missing, unknown)):
-        among = listed(filter(None, table.headings)) or f"{len(unknown)} columns of numbers"
-        others = [column for column in rest if column.said.role in NOT_WATER]
-        known = [f"{column.name} is {NOT_WATER[column.said.role]}; " for column in others]
-        options = " and ".join(f"--{role}-column" for role in missing)
-        raise InputError(
-            f"cannot tell which column is the {' and which the '.join(missing)} among {among}; "
-            f"{''.join(known[:3])}give {options}, or a --layout"
-        )
-    return unknown
+    if len(unknown) == len(missing):
+        pairs = zip(missing, unknown, strict=True)
+        if all(_may_be(table, role, column) for role, column in pairs):
+            return unknown
+    among = listed(filter(None, table.headings)) or f"{len(unknown)} columns of numbers"
+    others = [column for column in spare if column.meaning.role in NOT_WATER]
+    known = "".join(f"{other.name} is {NOT_WATER[other.meaning.role]}; " for other in others[:3])
+    options = " and ".join(f"--{role}-column" for role in missing)
+    raise InputError(
+        f"cannot tell which column is the {' and which the '.join(missing)} among {among}; "
+        f"{known}give {options}, or a --layout"
+    )
+
+
+def _water_comes_first(left: Array, right: Array) -> bool:
+    """Whether only the left of two columns could be a fraction, or only it a percentage."""
+    if np.isnan(left).all() or np.isnan(right).all():
+        return False
+    left_highest = float(np.nanmax(left))
+    right_highest = float(np.nanmax(right))
+    return left_highest <= 1.1 < right_highest or (left_highest <= 100 and right_highest > 110)
 
 
 def _may_be(table: Table, role: str, column: Column) -> bool:
-    """Under an unknown word, water has no unit of suction, and a suction needs one."""
-    unit = column.said.unit
+    """Whether a column under an unknown word may be the water or the suction.
+
+    Water has no unit of suction, and a suction needs one.
+    """
+    unit = column.meaning.unit
     if role == "water":
         return not unit
     if is_a("hint of suction", column.heading):
         return True
     if unit in LENGTHS:  # Much else is measured in these.
-        return bool(table.having("water"))
-    has_unit = unit or table.options.unit or table.having("suction unit")
+        return bool(table.with_role("water"))
+    has_unit = unit or table.options.unit or table.with_role("suction unit")
     return bool(has_unit) or is_a("placeholder", column.heading)
 
 
-def _check_two_columns(table: Table, second: Array) -> None:
-    """Digits after a comma are decimals, if they go up and down or stand under one heading."""
+def _check_two_columns(table: Table, right: Array) -> None:
+    """Refuse one column with decimal commas, which the separator has cut in two.
+
+    Digits after a comma are decimals if they go up and down, or stand under one heading.
+    """
     if table.headings or table.grid.separator != "," or table.options.separator:
         return
-    decimals = all(re.fullmatch(r"-?\d+,\d+", ",".join(row.cells)) for row in table.data)
-    headed = any(role_of(row.cell(0)) in MEASURES for row in table.above[-1:])
-    erratic = np.abs(np.diff(second)).sum() > 1.25 * np.ptp(second)
+    decimals = all(re.fullmatch(r"-?\d+,\d+", ",".join(row.cells)) for row in table.data_rows)
+    headed = bool(table.above) and role_of(table.above[-1].cell(0)) in MEASURES
+    erratic = np.abs(np.diff(right)).sum() > 1.25 * np.ptp(right)
     if decimals and (headed or erratic):
         raise InputError(
             "the file has one column, of numbers with decimal commas, and a curve needs two; "
@@ -272,15 +331,19 @@ def _check_two_columns(table: Table, second: Array) -> None:
         )
 
 
-def _unit_columns(table: Table) -> None:
-    """The first column that gives units of each measure."""
-    for role in UNITS_BESIDE:
-        for column in table.free:
-            if column.heading and column.said.role != "unit":
-                continue
-            cells = list(filter(None, column.cells(table.data)))
-            kinds = (measured_in(cell) for cell in cells if not numbers.is_number(cell))
-            fitting = sum(role == f"{kind} unit" for kind in kinds)
-            if fitting > (0 if column.heading else len(cells) / 2):
-                column.take(role, "by its cells")
+def _assign_unit_columns(table: Table) -> None:
+    """For each measure, give its role to the first column that holds units of it."""
+    for role in UNIT_ROLES:
+        for column in table.unassigned:
+            if _holds_units(table, column, role.removesuffix(" unit")):
+                column.take_role(role, "by its cells")
                 break
+
+
+def _holds_units(table: Table, column: Column, measure: str) -> bool:
+    """Under a heading such as "unit", one is enough. Under none, most cells must be units."""
+    if column.heading and column.meaning.role != "unit":
+        return False
+    cells = list(filter(None, column.cells(table.data_rows)))
+    count = sum(measure_of_unit(cell) == measure for cell in cells if not numbers.is_number(cell))
+    return count > 0 if column.heading else count > len(cells) / 2

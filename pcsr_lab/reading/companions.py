@@ -4,24 +4,37 @@ from collections import defaultdict
 from dataclasses import replace
 from functools import cache
 from pathlib import Path
+from typing import NamedTuple
 
 from pcsr._errors import InputError, concerning
 from pcsr._soil.sample import Sample
 from pcsr_lab.reading import choosing, conductivities, scanning
 from pcsr_lab.reading.entries import Entry, entries_in
 from pcsr_lab.reading.files import every_grid, grids
+from pcsr_lab.reading.grid import Grid
 from pcsr_lab.reading.messages import file_text, listed, quoted
 from pcsr_lab.reading.numbers import is_number
 from pcsr_lab.reading.options import Options
 from pcsr_lab.reading.samples import sample_of
 from pcsr_lab.reading.table import is_data
 
-_Index = list[dict[str, list[Entry]]]
-"""Entries by name: as written, as ``_spelled``, and without its last part, as "A" of "A/rep 2"."""
+
+class _Index(NamedTuple):
+    """A file's entries, by three forms of their names."""
+
+    by_name: dict[str, list[Entry]]
+    by_loose_name: dict[str, list[Entry]]
+    by_parent: dict[str, list[Entry]]
+    """By the loose name without its last part, as "a" of "A/rep 2"."""
+
+    @property
+    def is_nameless(self) -> bool:
+        """Whether nothing in the file names a sample."""
+        return self.by_name.keys() == {""}
 
 
 class Companion:
-    """The file's rows are matched to a sample by name, if it names them.
+    """A second file, whose rows are matched to a sample by name if it names them.
 
     A wetting file is read with the samples' options. Their layout serves if it has the headings.
     """
@@ -29,63 +42,74 @@ class Companion:
     def __init__(self, path: Path, options: Options, of_conductivity: bool) -> None:
         self.name = file_text(path.name)
         self.unit = options.unit
-        if not of_conductivity and options.branch in ("wetting", "both"):
-            options.refuse("the wetting branch has a file of its own", "branch")
-        wet = replace(options, sample=None, sheet=None, branch="wetting")
-        self.options = Options() if of_conductivity else wet
+        self.of_conductivity = of_conductivity
+        if of_conductivity:
+            self.options = Options()
+            read_sheets = every_grid
+        else:
+            if options.branch in ("wetting", "both"):
+                options.refuse("the wetting branch has a file of its own", "branch")
+            self.options = replace(options, sample=None, sheet=None, branch="wetting")
+            read_sheets = grids
         with concerning(file_text(str(path))):
-            sheets = (every_grid if of_conductivity else grids)(path, self.options)
+            sheets = read_sheets(path, self.options)
         self.sheets = list(filter(scanning.has_data, sheets)) or sheets
         for sheet in self.sheets:
-            sheet.flows = of_conductivity
+            sheet.conductivity_only = of_conductivity
         if layout := options.layout:
-            planned = any(scanning.planned_row(layout.table, s) is not None for s in self.sheets)
-            self.options.layout = layout if planned else None
-        self._texts = {scanning.bare(c) for row in self.sheets[0].top for c in row.cells} - {""}
-        self._columns = {
-            _spelled(cell): number
-            for row in filter(is_data, self.sheets[0].top)
-            for number, cell in enumerate(row.cells, 1)
-            if not is_number(cell)
-        }
-        self._index = cache(self._indexed)
+            header_rows = (scanning.planned_row(layout.table, sheet) for sheet in self.sheets)
+            layout_fits = any(index is not None for index in header_rows)
+            self.options.layout = layout if layout_fits else None
+        top_cells = (cell for row in self.sheets[0].top for cell in row.cells)
+        self._possible_headings = set(map(scanning.key_without_unit, top_cells)) - {""}
+        self._column_of_name = _columns_of_texts(self.sheets[0])
+        self._index = cache(self._make_index)
 
-    def _indexed(self, keys: tuple | None) -> _Index:
-        """``keys`` are the columns of names, or None to find them."""
-        index: _Index = [defaultdict(list) for _ in range(3)]
-        exact, spelled, parents = index
+    def _make_index(self, name_columns: tuple[str | int, ...] | None) -> _Index:
+        """The entries as these columns name them; with None, as the reader's own choice does."""
+        index = _Index(defaultdict(list), defaultdict(list), defaultdict(list))
         for sheet in self.sheets:
-            for entry in entries_in(sheet, replace(self.options, sample_column=keys)):
-                name = entry.label or (sheet.sheet if self.sheets[1:] else "")
-                exact[name].append(entry)
-                spelled[_spelled(name)].append(entry)
-                parents[_spelled(name.rpartition("/")[0])].append(entry)
+            sheet_name = sheet.sheet if len(self.sheets) > 1 else ""
+            for entry in entries_in(sheet, replace(self.options, sample_column=name_columns)):
+                name = entry.label or sheet_name
+                parent, _, _ = name.rpartition("/")
+                index.by_name[name].append(entry)
+                index.by_loose_name[_loose(name)].append(entry)
+                index.by_parent[_loose(parent)].append(entry)
         return index
 
     def matched(self, sample: Sample, alone: bool) -> list[Entry]:
-        """A file of one soil goes with a sample that is ``alone``, unless names tell them apart."""
-        keys = sample._origin.keys
-        wanted = sample._origin.label or sample.name
-        loosely = _spelled(wanted)
+        """The file's entries for a sample. Raises ``InputError`` if it has none.
+
+        A file of one soil goes with a sample that is ``alone``, unless names tell them apart.
+        """
+        name_headings = sample._origin.keys
+        name = sample._origin.label or sample.name
+        loose_name = _loose(name)
         # The columns that named the sample do so here too, and so does one that has its name.
-        same = keys and self._texts >= set(keys)
-        exact, spelled, parents = self._index(keys if same else None)
-        if exact.keys() == {""} and loosely in self._columns:
-            exact, spelled, parents = self._index((self._columns[loosely],))
-        if found := exact.get(wanted) or spelled.get(loosely) or parents.get(loosely):
-            return found
-        first = next(iter(exact))
-        if alone and len(exact) == 1 and (sample._origin.alone or not first):
-            return exact[first]
-        if exact.keys() == {""}:
+        has_same_columns = name_headings and self._possible_headings.issuperset(name_headings)
+        index = self._index(name_headings if has_same_columns else None)
+        if index.is_nameless and loose_name in self._column_of_name:
+            index = self._index((self._column_of_name[loose_name],))
+        entries = (
+            index.by_name.get(name)
+            or index.by_loose_name.get(loose_name)
+            or index.by_parent.get(loose_name)
+        )
+        if entries:
+            return entries
+        if alone and len(index.by_name) == 1 and (sample._origin.alone or index.is_nameless):
+            (entries,) = index.by_name.values()
+            return entries
+        if index.is_nameless:
             raise InputError("it has no column of sample names")
-        raise InputError(f"it is for {listed(exact)}, and not for {quoted(wanted)}")
+        raise InputError(f"it is for {listed(index.by_name)}, and not for {quoted(name)}")
 
     def added_to(self, sample: Sample, alone: bool = True) -> Sample:
         """The sample with its conductivities, or its wetting branch."""
         with concerning(self.name):
             entries = self.matched(sample, alone)
-            if self.sheets[0].flows:
+            if self.of_conductivity:
                 joined = _with_conductivity(sample, entries, self.unit)
             else:
                 joined = _with_wetting(sample, entries)
@@ -95,45 +119,59 @@ class Companion:
         return joined
 
 
-def _with_conductivity(sample: Sample, entries: list[Entry], unit: str | None) -> Sample:
-    """``unit`` is the one that the user gave, for suctions whose own is not in the file."""
+def _columns_of_texts(grid: Grid) -> dict[str, int]:
+    """For each text in the first rows of numbers, as a loose name, the number of its column."""
+    columns = {}
+    for row in filter(is_data, grid.top):
+        for number, cell in enumerate(row.cells, 1):
+            if not is_number(cell):
+                columns[_loose(cell)] = number
+    return columns
+
+
+def _with_conductivity(sample: Sample, entries: list[Entry], asked_unit: str | None) -> Sample:
+    """The sample with these entries' conductivities. ``asked_unit`` is for suctions with none."""
     parts = [part for entry in entries for part in entry.conductivity]
-    for column in (column for part in parts for column in part.having("suction")):
-        column.unit = column.unit or column.known_unit(unit or "")
-    found = list(conductivities.read(parts))
-    if not found:
+    for part in parts:
+        for column in part.with_role("suction"):
+            column.unit = column.unit or column.known_unit(asked_unit or "")
+    measured = list(conductivities.read(parts))
+    if not measured:
         raise InputError("no column is headed K or conductivity")
     notes: list[str] = []
-    measured = conductivities.gathered(found, sample.unit, sample.quantity, notes)
-    table = found[0].table
+    conductivity = conductivities.gathered(measured, sample.unit, sample.quantity, notes)
+    table = measured[0].table
     notes += (f"conductivity: {note}" for note in parts[0].notes + table.grid.notes)
-    blocks = set(map(table.breaks.of, table.lines))
-    flows = [column for column in table.record if column.said.role == "conductivity"]
-    if not (entries[0].label or sample._origin.alone) and max(len(blocks), len(flows)) > 1:
+    block_count = len(set(map(table.breaks.block_of, table.lines)))
+    column_count = sum(column.meaning.role == "conductivity" for column in table.all_columns)
+    surely_its_own = entries[0].label or sample._origin.alone
+    if not surely_its_own and max(block_count, column_count) > 1:
         raise InputError("it has several sets of them, and no column of sample names")
-    if len(blocks) > 1:
+    if block_count > 1:
         notes.append(
-            f"conductivity: {len(blocks)} blocks are assumed to be of one soil, and pooled"
+            f"conductivity: {block_count} blocks are assumed to be of one soil, and pooled"
         )
-    return replace(sample, conductivity=measured, notes=(*sample.notes, *dict.fromkeys(notes)))
+    return replace(sample, conductivity=conductivity, notes=(*sample.notes, *dict.fromkeys(notes)))
 
 
 def _with_wetting(sample: Sample, entries: list[Entry]) -> Sample:
-    """The wetting branch, or the only curve if nothing says which way that went."""
+    """The sample with these entries' wetting branch, or their only curve if its way is unknown."""
     samples = [branches for entry in entries for branches in entry.samples()]
-    wanted = _spelled(sample._origin.label or sample.name)
-    branches, *more = [own for own in samples if _spelled(own[0].name) == wanted] or samples
-    if more:
+    loose_name = _loose(sample._origin.label or sample.name)
+    same_name = [branches for branches in samples if _loose(branches[0].name) == loose_name]
+    candidates = same_name or samples
+    if len(candidates) > 1:
         raise InputError(f"it is not clear which of its curves goes with {quoted(sample.name)}")
-    wetting = [found for found in branches if found.branch == "wetting"]
-    return replace(
-        sample, wetting=sample_of(choosing.branch(wetting or branches, None), sample.name)
-    )
+    (branches,) = candidates
+    wetting = [curve for curve in branches if curve.branch == "wetting"]
+    curve = choosing.branch(wetting or branches, asked=None)
+    return replace(sample, wetting=sample_of(curve, sample.name))
 
 
-def _spelled(name: str) -> str:
-    """A name without its case, and a number without its padding."""
-    return "/".join(
-        f"{float(part):g}" if part.replace(".", "", 1).isdecimal() and len(part) < 7 else part
-        for part in name.casefold().split("/")
-    )
+def _loose(name: str) -> str:
+    """A name without its case, and with short numbers unpadded: "A/01.0" gives "a/1"."""
+    parts = []
+    for part in name.casefold().split("/"):
+        is_short_number = part.replace(".", "", 1).isdecimal() and len(part) < 7
+        parts.append(f"{float(part):g}" if is_short_number else part)
+    return "/".join(parts)

@@ -1,8 +1,7 @@
-"""Measured conductivities, and the curve that each belongs to. A fault in them costs only them."""
+"""The hydraulic conductivities in a sample's rows. A fault in them costs only them."""
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
-from itertools import chain
 
 import numpy as np
 
@@ -12,92 +11,95 @@ from pcsr._soil.units import KPA_PER, METRES_A_SECOND
 from pcsr._types import Array
 from pcsr_lab.reading import rows, units, values
 from pcsr_lab.reading.cells import numbers_in
-from pcsr_lab.reading.curves import Curve
 from pcsr_lab.reading.headings import as_unit
 from pcsr_lab.reading.messages import quoted
 from pcsr_lab.reading.table import Habits, Table
 
 UNREAD = "the conductivities were not read: {}"
+_LARGEST_LOGARITHM = 60
 
 
 @dataclass(frozen=True, eq=False)
-class Measured:
-    """Conductivities against suctions in the unit ``scale``, or against that measure of water."""
+class FileConductivities:
+    """Conductivities in the order of the file, each at a suction or at a water content."""
 
     table: Table
     at: Array
+    """The suctions or, if the table has none, the water."""
     scale: str | None
+    """The unit of those suctions, or the quantity of that water."""
     values: Array
     units: np.ndarray
+    """That of each value; empty if it is not known."""
+
+    def only(self, chosen: np.ndarray) -> "FileConductivities":
+        """The conductivities at these indices."""
+        return replace(
+            self, at=self.at[chosen], values=self.values[chosen], units=self.units[chosen]
+        )
 
 
-def read(parts: Iterable[Table]) -> Iterator[Measured]:
+def read(parts: Iterable[Table]) -> Iterator[FileConductivities]:
     """The conductivities in each of the parts that has any."""
     for part in parts:
         against = "suction" if "suction" in part.columns else "water"
-        alone = replace(part, notes=[], habits=Habits(part.habits.marks))
-        part = rows.points(alone, against, "conductivity")
+        part = replace(part, notes=[], habits=Habits(part.habits.decimal_marks))
+        part = rows.only_points(part, against, "conductivity")
         if not part.rows:
             continue
-        first, second = numbers_in(part, against, "conductivity")
+        written_at, written_k = numbers_in(part, against, "conductivity")
         if against == "suction":
             # The notes on its suctions would repeat those of the retention points.
-            at, scale = values.suction(replace(first, part=replace(part, notes=[])))
+            at, scale = values.to_suction(replace(written_at, part=replace(part, notes=[])))
         else:
-            at, scale = values.water(first)
-        if foreign := [own for own in second.suffixes if as_unit(own).role == "foreign"]:
-            raise InputError(f"{quoted(foreign[0])} is no unit of hydraulic conductivity")
-        each = [units.speed(suffix) or second.column.unit for suffix in second.suffixes]
-        yield Measured(part, at, scale, values.antilogs(second, 60), np.array(each, dtype=object))
-
-
-def share_out(parts: list[Measured], samples: list[list[Curve]]) -> None:
-    """Give each conductivity to the curve on its own row, or else to the sample above it."""
-    curves = sorted(chain.from_iterable(samples), key=Curve.first_line)
-    mains = [next((c for c in own if c.branch == "drying"), own[0]) for own in samples]
-    blocks: set[int] = set()
-    for found in parts:
-        owners = curves
-        if not found.table.is_retention:
-            owners = mains
-            blocks.update(map(found.table.breaks.of, found.table.lines))
-        if owners[1:] and found.table.grid is not owners[0].parts[0].table.grid:
-            raise InputError("they are on another sheet, and name none of the samples")
-        starts = list(map(Curve.first_line, owners))
-        index = np.maximum(np.searchsorted(starts, found.table.lines, side="right") - 1, 0)
-        for own in np.split(np.arange(len(index)), np.flatnonzero(np.diff(index)) + 1):
-            chosen = replace(
-                found, at=found.at[own], values=found.values[own], units=found.units[own]
-            )
-            owners[index[own[0]]].conductivities.append(chosen)
-    if sum(bool(curve.conductivities) for curve in mains) < min(len(mains), len(blocks)):
-        raise InputError("it is not clear which sample each block of them belongs to")
+            at, scale = values.to_water(written_at)
+        for suffix in written_k.suffixes:
+            if as_unit(suffix).role == "foreign":
+                raise InputError(f"{quoted(suffix)} is no unit of hydraulic conductivity")
+        row_units = [units.speed(suffix) or written_k.column.unit for suffix in written_k.suffixes]
+        k = values.antilogs(written_k, _LARGEST_LOGARITHM)
+        yield FileConductivities(part, at, scale, k, np.array(row_units, dtype=object))
 
 
 def gathered(
-    found: list[Measured], unit: str | None, quantity: str, notes: list[str]
+    parts: list[FileConductivities], unit: str | None, quantity: str, notes: list[str]
 ) -> Conductivities | None:
-    """All of them, for a sample in this unit. Those against suction outrank the others."""
-    notes += (f"conductivity: {note}" for one in found for note in one.table.notes)
-    by_suction = [one for one in found if "suction" in one.table.columns]
-    if 0 < len(by_suction) < len(found):
-        notes.append("conductivity: those against water were left out, for those against suction")
-    if not (found := by_suction or found):
+    """All the conductivities of a sample that has this unit of suction and quantity of water.
+
+    Those against suction outrank those against water. What was assumed is added to ``notes``.
+    """
+    if not parts:
         return None
-    k = np.concatenate([one.values for one in found])
-    each = np.concatenate([one.units for one in found])
-    if len(set(each)) > 1:
-        if not set(each) <= METRES_A_SECOND.keys():
-            raise InputError("they need one unit, or a unit for every number")
-        k *= [METRES_A_SECOND[own] / METRES_A_SECOND[each[0]] for own in each]
-    scales = {one.scale for one in found}
+    for part in parts:
+        notes += [f"conductivity: {note}" for note in part.table.notes]
+    by_suction = [part for part in parts if "suction" in part.table.columns]
+    if 0 < len(by_suction) < len(parts):
+        notes.append("conductivity: those against water were left out, for those against suction")
+    parts = by_suction or parts
+    k, k_unit = _in_one_unit(parts)
+    scales = {part.scale for part in parts}
     if not by_suction:
         if scales != {quantity}:
             raise InputError(f"they are against another measure than the {quantity} points")
-        return Conductivities(k, water=np.concatenate([o.at for o in found]), unit=each[0] or None)
+        return Conductivities(k, water=np.concatenate([part.at for part in parts]), unit=k_unit)
     if any(scales) and not unit:
         raise InputError("the retention points have no unit of suction; give --unit")
     if unit and None in scales:
         notes.append(f"conductivity: its suctions have no unit, and are assumed to be in {unit}")
-    at = [o.at * (KPA_PER[o.scale] / KPA_PER[unit]) if o.scale and unit else o.at for o in found]
-    return Conductivities(k, suction=np.concatenate(at), unit=each[0] or None)
+    suctions = []
+    for part in parts:
+        factor = KPA_PER[part.scale] / KPA_PER[unit] if part.scale and unit else 1.0
+        suctions.append(part.at * factor)
+    return Conductivities(k, suction=np.concatenate(suctions), unit=k_unit)
+
+
+def _in_one_unit(parts: list[FileConductivities]) -> tuple[Array, str | None]:
+    """All the values in the unit of the first, and that unit if it is known."""
+    k = np.concatenate([part.values for part in parts])
+    row_units = np.concatenate([part.units for part in parts])
+    first_unit = row_units[0]
+    if len(set(row_units)) > 1:
+        if not set(row_units) <= METRES_A_SECOND.keys():
+            raise InputError("they need one unit, or a unit for every number")
+        k *= [METRES_A_SECOND[unit] / METRES_A_SECOND[first_unit] for unit in row_units]
+    return k, first_unit or None

@@ -3,27 +3,28 @@
 import codecs
 import json
 import re
-from itertools import chain
 
 from pcsr._errors import InputError
 from pcsr_lab.reading.headings import branch_in, is_a, understand
-from pcsr_lab.reading.vocabulary import TABLE
+from pcsr_lab.reading.vocabulary import VOCABULARY
 
 _OTHER_SCRIPT = re.compile(rb"[\x80-\xff]{4}|(?:[\x81-\x9f][\x40-\xfc]){3}")
 
 
 def decode(content: bytes, encoding: str | None) -> tuple[str, list[str]]:
     """The text, and a note if its encoding is a guess."""
-    if encoding is None and (marked := json.detect_encoding(content)) != "utf-8":
-        encoding = marked
+    if encoding is None:
+        detected = json.detect_encoding(content)  # By a byte order mark, or the places of NULs.
+        encoding = None if detected == "utf-8" else detected
     try:
         return content.decode(encoding or "utf-8"), []
     except UnicodeError as error:
-        start = getattr(error, "start", 0)
-    line = content.count(b"\n", 0, start) + 1
+        bad_byte = getattr(error, "start", 0)
+    line = content.count(b"\n", 0, bad_byte) + 1
     if encoding is not None:
         raise InputError(f"line {line} is not {encoding} text; give --encoding")
-    encoding = _likeliest(content[content.rfind(b"\n", 0, start) + 1 : start + 10**5])
+    line_start = content.rfind(b"\n", 0, bad_byte) + 1
+    encoding = _likeliest_encoding(content[line_start : bad_byte + 10**5])
     note = (
         f"line {line} is not UTF-8, so the file was read as {encoding}; "
         "if names look wrong, give --encoding"
@@ -31,7 +32,7 @@ def decode(content: bytes, encoding: str | None) -> tuple[str, list[str]]:
     return content.decode(encoding, errors="replace"), [note]
 
 
-def _likeliest(content: bytes) -> str:
+def _likeliest_encoding(content: bytes) -> str:
     """charset-normalizer proposes, and the vocabulary decides: a few headings are little to go by.
 
     If no word is known, single bytes beyond ASCII are accents, and runs of them another script.
@@ -39,17 +40,23 @@ def _likeliest(content: bytes) -> str:
     from charset_normalizer import from_bytes
 
     lines = [line[:5000] for line in content.splitlines() if not line.isascii()]
-    sample = b"\n".join(list(dict.fromkeys(lines))[:30])
-    names = TABLE["text"]["encodings"]
+    excerpt = b"\n".join(list(dict.fromkeys(lines))[:30])
+    names = VOCABULARY["text"]["encodings"]
     by_codec = {codecs.lookup(name).name: name for name in names}
-    matches = from_bytes(sample, cp_isolation=list(by_codec), threshold=1, enable_fallback=False)
+    matches = from_bytes(excerpt, cp_isolation=list(by_codec), threshold=1, enable_fallback=False)
     proposed = [by_codec[codecs.lookup(match.encoding).name] for match in matches]
-    order = [*proposed, *names] if _OTHER_SCRIPT.search(sample) else [names[0], *proposed, *names]
-    return max(order, key=lambda name: _known(sample.decode(name, errors="replace")))
+    candidates = [*proposed, *names]  # The first of them wins a tie.
+    if not _OTHER_SCRIPT.search(excerpt):
+        candidates.insert(0, names[0])
+    return max(candidates, key=lambda name: _legibility(excerpt.decode(name, errors="replace")))
 
 
-def _known(text: str) -> int:
-    """How much the vocabulary makes of a text, less the characters that make no sense."""
-    cells = [cell for cell in re.split("[,;|\t\n]", text) if not cell.isascii()][:100]
-    facts = [(*understand(cell), branch_in(cell)[0], is_a("soil", cell)) for cell in cells]
-    return sum(map(bool, chain(*facts))) - 5 * len(re.findall("[\ufffd\ue000-\uf8ff]", text))
+def _legibility(text: str) -> int:
+    """A point for each fact that the vocabulary finds, less five for each senseless character."""
+    cells = [cell for cell in re.split("[,;|\t\n]", text) if not cell.isascii()]
+    facts = 0
+    for cell in cells[:100]:
+        branch, _ = branch_in(cell)
+        facts += sum(map(bool, [*understand(cell), branch, is_a("soil", cell)]))
+    senseless = re.findall("[\ufffd\ue000-\uf8ff]", text)
+    return facts - 5 * len(senseless)

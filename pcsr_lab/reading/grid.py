@@ -10,16 +10,19 @@ from pcsr_lab.reading.limits import MAX_COLUMNS, SNIFFED_LINES
 
 
 class Row(NamedTuple):
-    """A line. ``cells`` are trimmed, and have lost any comment mark."""
+    """One line of a file, or one row of a sheet."""
 
     line: int
+    """Its number, counted from 1."""
     cells: list[str]
+    """Trimmed, and without any comment mark."""
     comment: str = ""
+    """The mark that makes it a comment, such as "#"."""
     after_blank: bool = False
 
-    def cell(self, column: int) -> str:
-        """The text in a column, which is empty beyond the end of the row."""
-        return self.cells[column] if column < len(self.cells) else ""
+    def cell(self, index: int) -> str:
+        """The text in a column, counted from 0. It is empty beyond the end of the row."""
+        return self.cells[index] if index < len(self.cells) else ""
 
 
 @dataclass(eq=False)
@@ -33,14 +36,14 @@ class Grid:
     notes: list[str] = field(default_factory=list)
     export: str = ""
     """The program or format that it is known to come from."""
-    flows: bool = False
+    conductivity_only: bool = False
     """Whether only its conductivities are wanted."""
     unused: list[str] = field(default_factory=list)
     """The other sheets or groups of its file."""
-    conductivities: "list[Grid]" = field(default_factory=list)
+    conductivity_sheets: "list[Grid]" = field(default_factory=list)
     """Other sheets, which hold the conductivities of this one's samples."""
     called_for: set[str] = field(default_factory=set)
-    """The options, of those that suit only some samples, that reading it has had a use for."""
+    """Some options suit only some files. These are the ones that reading this grid has needed."""
 
     @property
     def top(self) -> list[Row]:
@@ -48,16 +51,16 @@ class Grid:
         return self.rows[:SNIFFED_LINES]
 
 
-def filled(rows: Iterable[Row]) -> list[Row]:
+def without_blanks(rows: Iterable[Row]) -> list[Row]:
     """The rows that are not blank, with a mark on those after one. One too wide is refused."""
     kept = []
-    blank = False
+    after_blank = False
     for row in rows:
         if any(row.cells[MAX_COLUMNS:]):
             raise InputError(f"line {row.line} is over the limit of {MAX_COLUMNS:,} columns")
         if any(row.cells):
-            kept.append(Row(row.line, row.cells[:MAX_COLUMNS], row.comment, blank))
-        blank = not any(row.cells)
+            kept.append(Row(row.line, row.cells[:MAX_COLUMNS], row.comment, after_blank))
+        after_blank = not any(row.cells)
     return kept
 
 

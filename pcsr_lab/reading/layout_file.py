@@ -12,7 +12,7 @@ import msgspec
 from pcsr._display.text import wrapped
 from pcsr._errors import InputError
 from pcsr_lab.reading.headings import MEASURES
-from pcsr_lab.reading.layout import BLOCK_ROLES, ROLES, Layout, TableLayout
+from pcsr_lab.reading.layout import BLOCK_ROLES, ROLES, Column, Layout, TableLayout
 from pcsr_lab.reading.limits import content_of
 from pcsr_lab.reading.messages import line_span, quoted
 
@@ -26,15 +26,16 @@ _HEAD = (
 )
 
 
-def opened(given: Any) -> Layout:
-    """From a file, or from a dict with the same keys."""
-    where = f"the layout {given}" if isinstance(given, str | PathLike) else "the layout"
+def opened(source: Any) -> Layout:
+    """The layout in a TOML file, or in a dict with the same keys."""
+    where = "the layout"
     try:
-        if isinstance(given, str | PathLike):
-            given = tomllib.loads(content_of(Path(given)).decode("utf-8-sig"))
-        if isinstance(given, dict) and given.get("format_version", 1) != 1:
+        if isinstance(source, str | PathLike):
+            where = f"the layout {source}"
+            source = tomllib.loads(content_of(Path(source)).decode("utf-8-sig"))
+        if isinstance(source, dict) and source.get("format_version", 1) != 1:
             raise InputError("this pcsr reads format_version 1 only; upgrade pcsr")
-        return msgspec.convert(given, Layout)
+        return msgspec.convert(source, Layout)
     except (ValueError, msgspec.ValidationError, RecursionError) as error:
         raise InputError(f"{where}: {error}") from None
 
@@ -43,7 +44,8 @@ def dumps(layout: Layout) -> str:
     """The file's text, with a line for each column and block."""
     record = msgspec.to_builtins(layout)
     tables = record.pop("table")
-    lines = [*(f"# {line}" for line in wrapped(*_HEAD)), "format_version = 1", *_pairs(record)]
+    lines = [f"# {line}" for line in wrapped(*_HEAD)]
+    lines += ["format_version = 1", *_pairs(record)]
     for table in tables:
         lines += ["", "[[table]]", *_pairs(table)]
     return "\n".join(lines) + "\n"
@@ -62,30 +64,37 @@ def _toml(value: Any) -> str:
 
 
 def described(layout: Layout) -> Iterator[str]:
-    """The record in words."""
+    """The layout in words, line by line."""
     yield "layout:"
-    yield from (f"  {what}: not used" for what in layout.not_used)
+    for what in layout.not_used:
+        yield f"  {what}: not used"
     for table in layout.table[:_SHOWN]:
-        yield from _described(table)
-    if layout.table[_SHOWN:] or any(table.blocks[_SHOWN:] for table in layout.table):
+        yield from _described_table(table)
+    if len(layout.table) > _SHOWN or any(len(table.blocks) > _SHOWN for table in layout.table):
         yield "  and more, which --save-layout lists"
 
 
-def _described(table: TableLayout) -> Iterator[str]:
+def _described_table(table: TableLayout) -> Iterator[str]:
     sheet = f" on sheet {quoted(table.sheet)}" if table.sheet else ""
-    yield f"  table{sheet}, with " + (
-        f"headings on line {table.line}" if table.line else "no headings"
-    )
+    headings = f"headings on line {table.line}" if table.line else "no headings"
+    yield f"  table{sheet}, with {headings}"
     for column in table.columns:
-        facts = [column.role, column.quantity]
-        if column.slot in MEASURES:
-            facts.append(f"unit {column.unit or 'not in the heading'}")
-        if column.logarithm:
-            facts.append(f"logarithms to base {column.logarithm:.4g}")
-        facts += [column.at and f"at {column.at}", column.sample and f"of {quoted(column.sample)}"]
-        heading = f" {quoted(column.heading)}" if column.heading else ""
-        what = ", ".join(filter(None, facts))
-        yield f"    column {column.number}{heading} = {what} ({column.reason})"
+        yield f"    {_described_column(column)}"
     for block in table.blocks[:_SHOWN]:
         sample = f" of {quoted(block.sample)}" if block.sample else ""
         yield f"    {line_span(*block.lines)} = {block.role}{sample} ({block.reason})"
+
+
+def _described_column(column: Column) -> str:
+    facts = [column.role, column.quantity]
+    if column.slot in MEASURES:
+        facts.append(f"unit {column.unit or 'not in the heading'}")
+    if column.logarithm:
+        facts.append(f"logarithms to base {column.logarithm:.4g}")
+    if column.at:
+        facts.append(f"at {column.at}")
+    if column.sample:
+        facts.append(f"of {quoted(column.sample)}")
+    heading = f" {quoted(column.heading)}" if column.heading else ""
+    what = ", ".join(filter(None, facts))
+    return f"column {column.number}{heading} = {what} ({column.reason})"

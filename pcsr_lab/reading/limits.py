@@ -22,7 +22,7 @@ SNIFFED_LINES = 2 * MAX_PREAMBLE
 
 
 def content_of(path: Path) -> bytes:
-    """All of a file, unless it is too large."""
+    """The bytes of a file. One that is too large or cannot be opened is refused."""
     try:
         with path.open("rb") as stream:
             content = stream.read(MAX_BYTES + 1)

@@ -21,12 +21,12 @@ def listed(items: Iterable[object], most: int = 10) -> str:
     """The first few items, for a message."""
     items = list(items)
     shown = ", ".join(quoted(item) if isinstance(item, str) else str(item) for item in items[:most])
-    return f"{shown} and {len(items) - most:,} more" if items[most:] else shown
+    return f"{shown} and {len(items) - most:,} more" if len(items) > most else shown
 
 
 def named_lines(lines: list[int]) -> str:
     """Such as "line 3" or "lines 3, 7"."""
-    return f"lines {listed(lines)}" if lines[1:] else f"line {lines[0]}"
+    return f"lines {listed(lines)}" if len(lines) > 1 else f"line {lines[0]}"
 
 
 def line_span(first: int, last: int) -> str:

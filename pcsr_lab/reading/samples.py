@@ -7,57 +7,64 @@ import numpy as np
 from pcsr._errors import InputError
 from pcsr._soil.sample import Origin, Sample, shrinkage
 from pcsr_lab.reading import checks, conductivities, points
-from pcsr_lab.reading.curves import Curve
+from pcsr_lab.reading.curves import FileCurve
 from pcsr_lab.reading.keys import full_name
 from pcsr_lab.reading.messages import Omission
-from pcsr_lab.reading.scanning import bare
+from pcsr_lab.reading.scanning import key_without_unit
 
 
-def name_of(curve: Curve, alone: bool = False, unnamed: str = "") -> str:
-    """Its own; without one, or for a file's only sample with just a number, ``unnamed``.
+def name_of(curve: FileCurve, alone: bool = False, unnamed: str = "") -> str:
+    """The name of a curve's sample, and its branch unless that is the only or the main drying one.
 
-    The branch follows, unless it is the only one or the main drying one.
+    ``unnamed`` stands in for a missing name, and for a mere number if the sample is ``alone``.
     """
-    named = curve.name and not (alone and curve.name.isdigit())
-    side = curve.branch if curve.others and curve.branch != "drying" else ""
-    return full_name(curve.name if named else unnamed, side)
+    has_name = curve.name and not (alone and curve.name.isdigit())
+    branch = curve.branch if curve.others and curve.branch != "drying" else ""
+    return full_name(curve.name if has_name else unnamed, branch)
 
 
-def sample_of(curve: Curve, name: str, alone: bool = True) -> Sample:
-    """The points, checked. ``alone`` says that the file has no other sample."""
-    found = points.joined(curve.parts)
-    table = found.table
-    notes = [*found.notes, *curve.notes, *shrinkage(found.suction, found.volumes)]
+def sample_of(curve: FileCurve, name: str, alone: bool = True) -> Sample:
+    """The curve as a checked sample, with notes. ``alone`` says that the file has no other."""
+    measured = points.joined(curve.parts)
+    table = measured.table
+    notes = [*measured.notes, *curve.notes, *shrinkage(measured.suction, measured.volumes)]
     if curve.others:
-        notes.append(_on_branches(curve))
+        notes.append(_note_on_branches(curve))
     elif curve.branch == "wetting":
         notes.append("this is a wetting curve")
-    checks.check_count(len(found.lines), notes + table.grid.notes)
+    checks.check_count(len(measured.lines), notes + table.grid.notes)
     try:
-        flow = conductivities.gathered(curve.conductivities, found.unit, found.quantity, notes)
+        conductivity = conductivities.gathered(
+            curve.conductivities, measured.unit, measured.quantity, notes
+        )
     except InputError as error:
-        flow = None
+        conductivity = None
         notes.append(conductivities.UNREAD.format(error))
-    water, saturated = points.filled(found, [part for c in curve.others for part in c.parts])
+    other_branches = [part for other in curve.others for part in other.parts]
+    water, saturated = points.water_and_saturated(measured, other_branches)
+    name_headings = tuple(key_without_unit(column.heading) for column in table.name_columns)
     sample = Sample(
-        found.suction,
+        measured.suction,
         water,
-        found.unit,
-        found.quantity,
+        measured.unit,
+        measured.quantity,
         saturated,
         name,
-        weights=found.weights if np.ptp(found.weights) else None,
-        conductivity=flow,
-        _origin=Origin(curve.name, tuple(bare(key.heading) for key in table.keys), alone),
+        weights=measured.weights if np.ptp(measured.weights) else None,
+        conductivity=conductivity,
+        _origin=Origin(curve.name, name_headings, alone),
     )
     checks.check(sample)
     if not table.options.pooled:
         warnings = checks.doubts(sample)
-        notes += warnings if warnings or curve.notes else checks.replicates(sample)
-    return replace(sample, notes=tuple(dict.fromkeys(map(str, notes + table.grid.notes))))
+        notes += warnings
+        if not warnings and not curve.notes:
+            notes += checks.replicates(sample)
+    plain_notes = map(str, notes + table.grid.notes)  # An ``Omission`` becomes plain text.
+    return replace(sample, notes=tuple(dict.fromkeys(plain_notes)))
 
 
-def _on_branches(curve: Curve) -> str:
+def _note_on_branches(curve: FileCurve) -> str:
     others = ", ".join(other.branch for other in curve.others[:9])
     return Omission(
         f"this is the {curve.branch} branch, and the file also has {others}; --branch or --sample "
@@ -65,12 +72,19 @@ def _on_branches(curve: Curve) -> str:
     )
 
 
-def paired(drying: Sample, wetting: Sample, first: Curve, second: Curve) -> Sample:
+def paired(
+    drying: Sample, wetting: Sample, drying_curve: FileCurve, wetting_curve: FileCurve
+) -> Sample:
     """The drying sample with its wetting one, and without their notes on each other."""
-    if first.branch != "drying" or second.branch != "wetting":
+    if drying_curve.branch != "drying" or wetting_curve.branch != "wetting":
         raise InputError("found only one branch, so --branch both cannot be used")
-    settled = {checks.SEVERAL_CURVES, _on_branches(first), _on_branches(second)}
-    notes = [note for note in drying.notes if note not in settled]
-    others = tuple(note for note in wetting.notes if note not in {*settled, *notes})
+    needless = {
+        checks.SEVERAL_CURVES,
+        _note_on_branches(drying_curve),
+        _note_on_branches(wetting_curve),
+    }
+    notes = [note for note in drying.notes if note not in needless]
+    needless.update(notes)
+    wetting_notes = tuple(note for note in wetting.notes if note not in needless)
     notes.append(f"Read {len(drying.water)} drying points and {len(wetting.water)} wetting points.")
-    return replace(drying, notes=tuple(notes), wetting=replace(wetting, notes=others))
+    return replace(drying, notes=tuple(notes), wetting=replace(wetting, notes=wetting_notes))

@@ -1,7 +1,7 @@
-"""Making the record of a grid's layout: from the file itself, or from the one that a user gave."""
+"""Giving every column of a grid its role: from the file itself, or from a user's layout."""
 
 from dataclasses import replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import msgspec
 
@@ -9,190 +9,247 @@ from pcsr._errors import InputError
 from pcsr_lab.reading import columns, keys, numbers, scanning, wide
 from pcsr_lab.reading.grid import Grid
 from pcsr_lab.reading.headings import Heading, is_a
-from pcsr_lab.reading.layout import UNUSED, Block, Column
+from pcsr_lab.reading.layout import UNUSED, Block, Column, TableLayout
 from pcsr_lab.reading.messages import Omission, line_span, skipped
 from pcsr_lab.reading.options import Options
 from pcsr_lab.reading.series import name_samples, series_of
 from pcsr_lab.reading.table import Table
-from pcsr_lab.reading.vocabulary import TABLE
+from pcsr_lab.reading.vocabulary import VOCABULARY
 
-_WHY_NOT = columns.NOT_WATER | TABLE["reasons"]["not chosen"]
+_WHY_UNUSED = columns.NOT_WATER | VOCABULARY["reasons"]["not chosen"]
+
+
+class _Export(NamedTuple):
+    """The rules for the files of a known program or database."""
+
+    roles: dict[str, str]
+    """By heading."""
+    further_names: list[str]
+    """The headings of columns that join a sample's name, where they tell samples apart."""
 
 
 def tables_in(grid: Grid, options: Options) -> list[Table]:
-    """Its tables, with a role for every column. One that cannot be settled says why."""
-    start = None if options.layout or options.suction_column is not None else wide.header(grid)
-    tables = scanning.find_tables(grid, options, start)
+    """A grid's tables, with a role for every column. One that cannot be settled has a ``fault``."""
+    may_be_wide = not options.layout and options.suction_column is None
+    header_index = wide.header_index(grid) if may_be_wide else None
+    tables = scanning.find_tables(grid, options, header_index)
     for table in tables:
         _list_columns(table)
-        # The user has not named the columns of a table of conductivities.
-        beside = tables[1:] and table.header and scanning.heads_conductivity(table.header)
-        if beside or grid.flows:
+        of_conductivity = (
+            len(tables) > 1 and table.header and scanning.heads_conductivity(table.header)
+        )
+        if of_conductivity or grid.conductivity_only:
+            # The columns that the user named are those of the retention curve.
             table.options = replace(options, suction_column=None, water_column=None)
         try:
-            (_follow if options.layout else _propose)(table)
-            _enter_options(table)
+            if options.layout:
+                _follow_layout(table)
+            else:
+                _propose_roles(table)
+            _apply_options(table)
             table.series = series_of(table)
         except InputError as error:
-            table.doubt = str(error)
-        for column in table.free:
-            column.take(UNUSED, "by the layout" if options.layout else _why_not(column, table))
+            table.fault = str(error)
+        for column in table.unassigned:
+            reason = "by the layout" if options.layout else _why_unused(column, table)
+            column.take_role(UNUSED, reason)
     return tables
 
 
 def _list_columns(table: Table) -> None:
-    """Among samples called A, B, C, ..., K is no conductivity."""
+    """Give the table a column, as yet with no role, for each heading and each further cell."""
     headings = table.headings
-    width = max(len(headings), *(len(row.cells) for row in table.data), 0)
-    for index, heading in enumerate([*headings, *[""] * (width - len(headings))]):
-        table.record.append(column := Column(index + 1, heading))
-        letter = ord(heading) if len(heading) == 1 else 0
-        if letter > 2 and headings[max(index - 2, 0) : index] == [chr(letter - 2), chr(letter - 1)]:
-            column.said = Heading()
+    widest_row = max((len(row.cells) for row in table.data_rows), default=0)
+    padding = [""] * (widest_row - len(headings))
+    for index, heading in enumerate(headings + padding):
+        column = Column(index + 1, heading)
+        if _continues_alphabet(headings[max(index - 2, 0) : index], heading):
+            column.meaning = Heading()  # Among samples called A, B, C, ..., K is no conductivity.
+        table.all_columns.append(column)
 
 
-def _propose(table: Table) -> None:
-    named = _ask_keys(table)
-    export = _export(table)
+def _continues_alphabet(two_before: list[str], heading: str) -> bool:
+    code = ord(heading) if len(heading) == 1 else 0
+    return code > 2 and two_before == [chr(code - 2), chr(code - 1)]
+
+
+def _propose_roles(table: Table) -> None:
+    """Give roles from the options, the rules of a known export, the headings and the values."""
+    names_asked = _assign_asked_names(table)
+    export = _recognise_export(table)
     if wide.assign(table):
         return
-    given = {"suction": table.options.suction_column, "water": table.options.water_column}
-    for role, name in given.items():
+    asked = {"suction": table.options.suction_column, "water": table.options.water_column}
+    for role, name in asked.items():
         if name is not None:
-            _take(columns.asked(table, name), role)
-    settled = {column.role for column in table.record} | {"sample" if named else ""}
-    headed = {scanning.bare(column.heading): column for column in table.record}
-    for heading, role in export.get("columns", {}).items():
-        if role not in settled and not headed[heading].role:
-            headed[heading].take(role, f"by the rules of {table.grid.export}")
-    further = [headed[heading] for heading in export.get("keys", ()) if heading in headed]
-    keys.tell_apart(table, table.rows, [] if named else further)
-    if table.grid.flows and len(table.record) == 2:
-        first, second = table.record
-        if first.said.role in ("", "suction") and second.said.role in ("", "derived"):
-            first.take("suction", "by its place")
-            second.take("conductivity", "by its place")
+            _assign_as_asked(columns.asked(table, name), role)
+    if export:
+        _follow_export(table, export, names_asked)
+    if table.grid.conductivity_only and len(table.all_columns) == 2:
+        first, second = table.all_columns
+        if first.meaning.role in ("", "suction") and second.meaning.role in ("", "derived"):
+            first.take_role("suction", "by its place")
+            second.take_role("conductivity", "by its place")
     columns.assign(table)
-    series = series_of(table)
-    if series and series[0].shared:
-        name_samples([one for one in series if one.is_retention])
-    keys.find(max(series, key=lambda one: one.is_retention), named)
+    all_series = series_of(table)
+    retention = [series for series in all_series if series.is_retention]
+    if len(retention) > 1:
+        name_samples(retention)
+    keys.assign(retention[0] if retention else all_series[0], names_asked)
 
 
-def _take(column: Column, role: str) -> None:
+def _assign_as_asked(column: Column, role: str) -> None:
     if column.role:
         raise InputError("the suction, water and sample columns must be different columns")
-    column.take(role, "as asked")
+    column.take_role(role, "as asked")
 
 
-def _ask_keys(table: Table) -> bool:
-    """Whether ``--sample-column`` settles the columns of names."""
-    given: Any = table.options.sample_column
-    if given is None or table.options.pooled:
-        return table.options.pooled
-    starts = (scanning.key(h).startswith(scanning.key(str(given))) for h in table.headings)
-    if isinstance(given, str) and not any(starts):
-        given = given.split(",")
-    for name in given if isinstance(given, list | tuple) else [given]:
-        table.asked_keys.append(column := columns.asked(table, name))
-        _take(column, "sample")
+def _assign_asked_names(table: Table) -> bool:
+    """Give their role to the columns of ``--sample-column``. False if that was not given."""
+    asked: Any = table.options.sample_column
+    if asked is None:
+        return False
+    if table.options.pooled:
+        return True
+    names = asked if isinstance(asked, list | tuple) else [asked]
+    if isinstance(asked, str):
+        # Commas part several names, unless they are those of a heading.
+        key = scanning.heading_key(asked)
+        if not any(scanning.heading_key(heading).startswith(key) for heading in table.headings):
+            names = asked.split(",")
+    for name in names:
+        column = columns.asked(table, name)
+        table.asked_name_columns.append(column)
+        _assign_as_asked(column, "sample")
     return True
 
 
-def _export(table: Table) -> dict[str, Any]:
-    """The vocabulary's entry for the known export whose columns it has, if any."""
-    headings = set(map(scanning.bare, table.headings))
-    for name, export in TABLE["exports"].items():
+def _recognise_export(table: Table) -> _Export | None:
+    """The rules of the known export whose columns the table has. Its grid is given the name."""
+    headings = set(map(scanning.key_without_unit, table.headings))
+    for name, export in VOCABULARY["exports"].items():
         if headings >= export["columns"].keys():
             table.grid.export = name
-            return export
-    return {}
+            return _Export(export["columns"], export.get("keys", []))
+    return None
 
 
-def _follow(table: Table) -> None:
+def _follow_export(table: Table, export: _Export, names_asked: bool) -> None:
+    """Give the export's roles, except for those that the user has given."""
+    settled = {column.role for column in table.all_columns}
+    if names_asked:
+        settled.add("sample")
+    by_heading = {scanning.key_without_unit(column.heading): column for column in table.all_columns}
+    for heading, role in export.roles.items():
+        if role not in settled and not by_heading[heading].role:
+            by_heading[heading].take_role(role, f"by the rules of {table.grid.export}")
+    if not names_asked:
+        further = [by_heading[heading] for heading in export.further_names if heading in by_heading]
+        keys.add_name_columns(table, table.rows, further)
+
+
+def _follow_layout(table: Table) -> None:
     """Copy the roles from the table of the user's layout that has these headings."""
-    named = _ask_keys(table)
-    _export(table)
-    plans = [plan for plan in table.options.layout.table if scanning.fits(plan, table.headings)]
-    if not plans:
-        raise InputError("the layout has no table with its headings")
-    plan = max(
-        plans,
-        key=lambda p: (len(scanning.headed(p)), p.sheet == table.grid.sheet, p.line == table.line),
-    )
-    for given in plan.columns:
-        number = scanning.place(given, table.headings)
-        if given.role == UNUSED or (given.role == "sample" and named):
+    names_asked = _assign_asked_names(table)
+    _recognise_export(table)
+    plan = _closest_plan(table)
+    for planned in plan.columns:
+        if planned.role == UNUSED or (planned.role == "sample" and names_asked):
             continue
-        if not given.role or not 1 <= number <= len(table.record):
-            raise InputError(f"{given.name} of the layout needs a role, and a place in the table")
-        if (own := table.record[number - 1]).role:
-            raise InputError(f"{own.name} is given two roles")
-        column = msgspec.structs.replace(given, number=number, heading=own.heading)
-        column.said = Heading() if given.at else own.said
-        column.take(given.role, "by the layout")
-        table.record[number - 1] = column
-        if given.role == "sample":
-            table.asked_keys.append(column)
+        number = scanning.number_among(planned, table.headings)
+        if not planned.role or not 1 <= number <= len(table.all_columns):
+            raise InputError(f"{planned.name} of the layout needs a role, and a place in the table")
+        in_file = table.all_columns[number - 1]
+        if in_file.role:
+            raise InputError(f"{in_file.name} is given two roles")
+        column = msgspec.structs.replace(planned, number=number, heading=in_file.heading)
+        column.meaning = Heading() if planned.at else in_file.meaning
+        column.take_role(planned.role, "by the layout")
+        table.all_columns[number - 1] = column
+        if planned.role == "sample":
+            table.asked_name_columns.append(column)
     if plan.sheet in ("", table.grid.sheet):
-        table.marked = plan.marked
-        for block in table.marked:
+        table.marked_blocks = plan.marked_blocks
+        for block in table.marked_blocks:
             _check_block(table, block)
-        unused = {line for line in table.lines if table.mark(line).role == UNUSED}
+        unused = {line for line in table.lines if table.block_at(line).role == UNUSED}
         table.rows = [row for row in table.rows if row.line not in unused]
         table.notes += skipped(sorted(unused), "the layout leaves it out")
 
 
+def _closest_plan(table: Table) -> TableLayout:
+    """The layout's table that has most of these headings; then, that of this sheet and line."""
+
+    def closeness(plan: TableLayout) -> tuple[int, bool, bool]:
+        heading_count = len(scanning.identifying_columns(plan))
+        return heading_count, plan.sheet == table.grid.sheet, plan.line == table.line
+
+    plans = [
+        plan for plan in table.options.layout.table if scanning.plan_fits(plan, table.headings)
+    ]
+    if not plans:
+        raise InputError("the layout has no table with its headings")
+    return max(plans, key=closeness)
+
+
 def _check_block(table: Table, block: Block) -> None:
-    """A block must be whole runs of the file's numbers, or lie within one from end to end."""
+    """Refuse a layout's block unless it is whole blocks of the file, or exact lines within one."""
     first, last = block.lines
+    first_of_numbers = min(table.breaks.starts, default=0)
     rows = (row for row in table.grid.rows if not row.comment and numbers.count(row.cells))
-    lines = [row.line for row in rows if row.line >= min(table.breaks.starts, default=0)]
-    own = [line for line in lines if first <= line <= last]
-    runs = set(map(table.breaks.of, own))
-    whole = own and len(own) == sum(table.breaks.of(line) in runs for line in lines)
-    within = len(runs) == 1 and (own[0], own[-1]) == (first, min(last, lines[-1]))
-    if not (whole or within or (block.role == UNUSED and not own)):
-        above = first < (table.line or 0)
-        fault = "starts above its headings" if above else "does not start and end as the points do"
-        raise InputError(
-            f"the layout does not fit this file: its block of {line_span(first, last)} {fault}"
-        )
+    lines = [row.line for row in rows if row.line >= first_of_numbers]
+    covered = [line for line in lines if first <= line <= last]
+    if block.role == UNUSED and not covered:
+        return
+    touched = set(map(table.breaks.block_of, covered))
+    if covered and len(covered) == sum(table.breaks.block_of(line) in touched for line in lines):
+        return
+    if len(touched) == 1 and covered[0] == first and covered[-1] == min(last, lines[-1]):
+        return
+    above = first < (table.line or 0)
+    fault = "starts above its headings" if above else "does not start and end as the points do"
+    raise InputError(
+        f"the layout does not fit this file: its block of {line_span(first, last)} {fault}"
+    )
 
 
-def _enter_options(table: Table) -> None:
-    """They override what the headings or a layout say."""
+def _apply_options(table: Table) -> None:
+    """Let the user's unit, quantity and percent override what the headings or a layout say."""
     options = table.options
-    for column in table.record:
+    for column in table.all_columns:
         if column.slot == "suction" and options.unit:
             if column.unit not in ("", options.unit):
                 table.notes.append(f"read {column.name} as {options.unit}, as asked")
             column.unit = column.known_unit(options.unit)
         elif column.slot == "water":
-            if options.unit and column.at[-1:].isdigit():
+            at_bare_number = column.at[-1:].isdigit()
+            if options.unit and at_bare_number:
                 column.at += f" {options.unit}"
             column.quantity = options.quantity or column.quantity
-            column.unit = {True: "%", False: "fraction", None: column.unit}[options.percent]
+            if options.percent is not None:
+                column.unit = "%" if options.percent else "fraction"
 
 
-def _why_not(column: Column, table: Table) -> str:
-    if not column.count(table.data):
-        return "text" if any(column.cells(table.data)) else "empty"
+def _why_unused(column: Column, table: Table) -> str:
+    if not column.count_numbers(table.data_rows):
+        return "text" if any(column.cells(table.data_rows)) else "empty"
     if table.is_wide and is_a("named point", column.heading):
         return "its heading gives no suction with a unit"
-    return _WHY_NOT.get(column.said.role, "its heading is not known")
+    return _WHY_UNUSED.get(column.meaning.role, "its heading is not known")
 
 
-def left_out(table: Table) -> list[str]:
-    """The note on its numbers that are not used, if there are any."""
+def note_on_unused(table: Table) -> list[str]:
+    """The note on a table's columns of numbers that are not used, if there are any."""
     rows = [row for row in table.rows if not row.comment]
     names = []
-    for column in table.record:
-        cells = list(filter(None, column.cells(rows))) if column.role == UNUSED else []
-        if 2 * sum(map(_starts_as_number, cells)) > len(cells):
+    for column in table.with_role(UNUSED):
+        cells = list(filter(None, column.cells(rows)))
+        if sum(map(_starts_as_number, cells)) > len(cells) / 2:
             names.append(f"{column.name} ({column.reason})")
-    kind = Omission if table.is_wide else str  # There, a column is a point.
-    return [kind(f"not used: {', '.join(names)}")] if names else []
+    if not names:
+        return []
+    note = f"not used: {', '.join(names)}"
+    return [Omission(note) if table.is_wide else note]  # In a wide table, a column is a point.
 
 
 def _starts_as_number(cell: str) -> bool:

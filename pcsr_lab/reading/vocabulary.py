@@ -6,37 +6,39 @@ import unicodedata
 from functools import cache, lru_cache
 from pathlib import Path
 
-TABLE = tomllib.loads(Path(__file__).with_suffix(".toml").read_text(encoding="utf-8"))
+VOCABULARY = tomllib.loads(Path(__file__).with_suffix(".toml").read_text(encoding="utf-8"))
 
 
 def plain(text: str) -> str:
-    """Without accents, superscripts or wide forms."""
+    """The text without accents, superscripts or wide forms."""
     text = unicodedata.normalize("NFKD", text).replace("−", "-")
     return unicodedata.normalize("NFC", re.sub("[\u0300-\u036f]", "", text))
 
 
 @lru_cache(maxsize=4096)
 def words(text: str) -> str:
-    """Lower-case words without accents, however they were joined."""
+    """The text as lower-case words parted by spaces: "waterContent_%" gives "water content"."""
     text = re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", plain(text[:200])).casefold()
+    # The hyphen of "ua-uw", the matric suction, is a minus sign and stays.
     return " ".join(re.sub(r"[^\w#±-]|_|(?<!ua)(?<!ua )-", " ", text).split())
 
 
 @cache
 def pattern(kind: str) -> re.Pattern[str]:
-    """What matches a word of this kind, in any language."""
-    lists = dict(TABLE["words"][kind])
-    form = lists.pop("form", "{}")
-    return re.compile(plain(form.replace("{}", "|".join(map("|".join, lists.values())))))
+    """The regular expression for a word of this kind, such as "suction", in any language."""
+    by_language = dict(VOCABULARY["words"][kind])
+    form = by_language.pop("form", "{}")
+    any_word = "|".join("|".join(entries) for entries in by_language.values())
+    return re.compile(plain(form.replace("{}", any_word)))
 
 
 def respelled(text: str, kind: str) -> str:
     """The text, with each spelling of this kind replaced by its usual form."""
-    for spelling, usual in TABLE["spellings"][kind].items():
+    for spelling, usual in VOCABULARY["spellings"][kind].items():
         text = re.sub(spelling, usual, text, flags=re.IGNORECASE)
     return text
 
 
-def found(text: str, *kinds: str) -> str:
-    """The first of these kinds of word that the text has, if any."""
+def kind_in(text: str, *kinds: str) -> str:
+    """The first of these kinds of word that the text has; empty if it has none."""
     return next((kind for kind in kinds if pattern(kind).search(text)), "")

@@ -12,13 +12,15 @@ from decimal import Decimal
 from typing import Any, NamedTuple
 
 from pcsr._errors import InputError
-from pcsr_lab.reading.grid import Grid, Row, filled
+from pcsr_lab.reading.grid import Grid, Row, without_blanks
 from pcsr_lab.reading.limits import MAX_BYTES, check_size
 from pcsr_lab.reading.messages import listed, quoted
-from pcsr_lab.reading.numbers import Stored
-from pcsr_lab.reading.vocabulary import TABLE, found, words
+from pcsr_lab.reading.numbers import WorkbookNumber
+from pcsr_lab.reading.vocabulary import VOCABULARY, kind_in, words
 
-SIGNATURES = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+_ZIP = b"PK\x03\x04"
+SIGNATURES = (_ZIP, b"\xd0\xcf\x11\xe0")
+"""The first bytes of a workbook: of xlsx, xlsb or ods, and of xls."""
 
 
 class _Sheet(NamedTuple):
@@ -28,7 +30,7 @@ class _Sheet(NamedTuple):
     """Read only if the sheet is chosen."""
 
 
-def grids(content: bytes, sheet: str | None) -> list[Grid]:
+def grids(content: bytes, sheet_name: str | None) -> list[Grid]:
     """The named sheet, a known export's measurements, or else every visible sheet.
 
     A formula gives its last calculated value.
@@ -37,8 +39,9 @@ def grids(content: bytes, sheet: str | None) -> list[Grid]:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # They concern styles and extensions, not values.
             sheets = _by_openpyxl(content) if _is_xlsx(content) else _by_calamine(content)
-            chosen = _chosen(sheets, sheet)
-            return _grids(chosen, [f"sheet {quoted(s.name)}" for s in sheets if s not in chosen])
+            chosen = _chosen(sheets, sheet_name)
+            unused = [f"sheet {quoted(sheet.name)}" for sheet in sheets if sheet not in chosen]
+            return _grids(chosen, unused)
     except (InputError, KeyboardInterrupt):
         raise
     except BaseException as error:  # Damage can fail anywhere, and a Rust panic is no Exception.
@@ -49,7 +52,7 @@ def grids(content: bytes, sheet: str | None) -> list[Grid]:
 
 
 def _is_xlsx(content: bytes) -> bool:
-    if not content.startswith(SIGNATURES[0]):
+    if not content.startswith(_ZIP):
         return False
     with zipfile.ZipFile(io.BytesIO(content)) as archive:
         if sum(member.file_size for member in archive.infolist()) > MAX_BYTES:
@@ -65,11 +68,17 @@ def _by_openpyxl(content: bytes) -> list[_Sheet]:
     def rows(sheet: Any) -> Iterator[list[str]]:
         sheet.reset_dimensions()  # Some programs write wrong ones, which would cut rows off.
         for cells in sheet.iter_rows():
-            yield ["" if c.value is None else _text(c.value, c.number_format or "") for c in cells]
+            yield [
+                "" if cell.value is None else _text(cell.value, cell.number_format or "")
+                for cell in cells
+            ]
 
     stream = io.BytesIO(content)
     book = openpyxl.load_workbook(stream, read_only=True, data_only=True, keep_links=False)
-    return [_Sheet(s.title, s.sheet_state == "visible", rows(s)) for s in book.worksheets]
+    return [
+        _Sheet(sheet.title, sheet.sheet_state == "visible", rows(sheet))
+        for sheet in book.worksheets
+    ]
 
 
 def _by_calamine(content: bytes) -> list[_Sheet]:
@@ -77,7 +86,8 @@ def _by_calamine(content: bytes) -> list[_Sheet]:
 
     def rows(name: str) -> Iterator[list[str]]:
         sheet = book.get_sheet_by_name(name)
-        check_size(lines := sheet.total_height + 1, lines * (sheet.total_width + 1))
+        lines = sheet.total_height + 1
+        check_size(lines, cells=lines * (sheet.total_width + 1))
         for values in sheet.to_python(skip_empty_area=False):
             yield list(map(_text, values))
 
@@ -89,17 +99,19 @@ def _by_calamine(content: bytes) -> list[_Sheet]:
     ]
 
 
-def _text(value: object, shown: str = "") -> str:
+def _text(value: object, number_format: str = "") -> str:
+    """A cell as text. A number that is formatted as a percentage is written as one."""
     if type(value) not in (int, float):
         return str(value).strip()
-    if "%" in shown and '%"' not in shown and "\\%" not in shown:
-        return Stored(f"{Decimal(repr(value)).scaleb(2):f}%")
-    return Stored(repr(value).removesuffix(".0"))
+    only_a_label = '%"' in number_format or "\\%" in number_format
+    if "%" in number_format and not only_a_label:
+        return WorkbookNumber(f"{Decimal(repr(value)).scaleb(2):f}%")
+    return WorkbookNumber(repr(value).removesuffix(".0"))
 
 
 def _export_of(sheet: _Sheet) -> str:
     """The known export that has a sheet of this name, if any."""
-    return found(words(sheet.name), *TABLE["sheets"]["exports"])
+    return kind_in(words(sheet.name), *VOCABULARY["sheets"]["exports"])
 
 
 def _chosen(sheets: list[_Sheet], name: str | None) -> list[_Sheet]:
@@ -112,7 +124,8 @@ def _chosen(sheets: list[_Sheet], name: str | None) -> list[_Sheet]:
             return [sheet]
     if name in map(str, range(1, len(sheets) + 1)):
         return [sheets[int(name) - 1]]
-    raise InputError(f"no sheet {quoted(name)}; there are {listed(s.name for s in sheets)}")
+    names = listed(sheet.name for sheet in sheets)
+    raise InputError(f"no sheet {quoted(name)}; there are {names}")
 
 
 def _grids(sheets: list[_Sheet], unused: list[str]) -> list[Grid]:
@@ -125,4 +138,7 @@ def _grids(sheets: list[_Sheet], unused: list[str]) -> list[Grid]:
             check_size(line, cell_count)
             yield Row(line, cells)
 
-    return [Grid(filled(rows(s)), s.name, export=_export_of(s), unused=unused) for s in sheets]
+    return [
+        Grid(without_blanks(rows(sheet)), sheet.name, export=_export_of(sheet), unused=unused)
+        for sheet in sheets
+    ]

@@ -391,3 +391,13 @@ def test_a_void_ratio_that_is_not_needed_is_named(save):
     assert sample.notes == (
         "not used: column 'e' (a void ratio), column 'Gs' (a specific gravity)",
     )
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize(
+    ("form", "message"),
+    [("{h},-999", "-999 stands for a missing value"), ("-999,{w}", "4 different suctions")],
+)
+def test_a_nameless_column_of_gaps_is_refused_without_a_warning(save, form, message):
+    with pytest.raises(InputError, match=message):
+        pcsr.read(save(rows(form)))

@@ -1,5 +1,6 @@
 """No number is wrong in silence. Each made-up file in ``trust/`` shows one kind of fault."""
 
+import inspect
 import io
 import itertools
 import time
@@ -421,6 +422,19 @@ def test_the_constants_of_a_porosimeters_report():
     assert "the file states a mercury angle of 130 degrees" in sample.notes
     given = pcsr.read(TRUST / "porosimeter.xlsx", mercury_angle=140)
     assert given.suction[0] == pytest.approx(0.811, abs=0.0005)
+
+
+def test_the_signature_shows_the_usual_constants_and_none_stands_for_them():
+    usual = {
+        "mercury_tension": 0.485,
+        "mercury_angle": 140,
+        "water_tension": 0.0728,
+        "water_angle": 0,
+    }
+    parameters = inspect.signature(pcsr.read).parameters
+    assert {name: parameters[name].default for name in usual} == usual
+    sample = pcsr.read(TRUST / "porosimeter.xlsx", **dict.fromkeys(usual))
+    assert "the file states a mercury angle of 130 degrees" in sample.notes
 
 
 def test_stated_constants_in_other_words(save):
