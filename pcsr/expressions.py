@@ -69,9 +69,9 @@ def latex(
     ----------
     expression : str or Node
         The right-hand side.
-    left : str, default "S_w^*"
+    left : str, default ``"S_w^*"``
         The left-hand side, in LaTeX.
-    variable : str, default "s^*"
+    variable : str, default ``"s^*"``
         How ``s`` is written.
     digits : int, optional
         The significant digits of the constants. By default, they are exact.

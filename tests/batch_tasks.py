@@ -4,7 +4,7 @@ import os
 import signal
 from pathlib import Path
 
-from pcsr_lab.batch.task import Outcome
+from pcsr_lab.batch.task import SampleOutcome
 
 
 def die(marker: Path | None = None):
@@ -13,4 +13,4 @@ def die(marker: Path | None = None):
         if marker:
             marker.touch()
         os.kill(os.getpid(), signal.SIGKILL)
-    return Outcome("fitted")
+    return SampleOutcome("fitted")

@@ -2,8 +2,7 @@
 
 ``expression`` reads and writes the tree, from the table in ``operators`` and a user's own
 ``definitions``. ``evaluation`` and ``jets`` give its numbers, ``calculus`` and ``rewriting`` give
-new trees, and ``infix`` and ``latex`` write it in other languages. The names here are those that
-other folders use.
+new trees, and ``latex`` typesets it. The names here are those that other folders use.
 """
 
 from pcsr._algebra import latex
@@ -24,7 +23,6 @@ from pcsr._algebra.expression import (
     read,
     variables,
 )
-from pcsr._algebra.infix import Syntax, statements
 from pcsr._algebra.jets import jet
 from pcsr._algebra.operators import FUNCTIONS, ROWS, SOFTPLUS
 from pcsr._algebra.rewriting import (
@@ -49,7 +47,6 @@ __all__ = [
     "Defined",
     "Evaluator",
     "Node",
-    "Syntax",
     "arity",
     "checked_names",
     "constant",
@@ -67,7 +64,6 @@ __all__ = [
     "operators_in",
     "parse",
     "read",
-    "statements",
     "substitute",
     "tidy",
     "variables",

@@ -14,13 +14,6 @@ from pcsr._search.problem import Problem
 from pcsr._types import Array
 from pcsr.mapping import Mapping
 
-LEAVES_OUT = (
-    "The band holds the equation's form, the number of modes, the mapping and the saturated value "
-    "fixed, so it is too narrow at both ends and wherever the curve extrapolates. It takes the "
-    "errors as independent and alike, and leaves out errors in suction, bias in the method, "
-    "hysteresis and the variation between samples. "
-    "Refits that break the constraints are dropped. It bounds the curve, not new measurements."
-)
 _REPLICATES = 200
 _FEWEST_REPLICATES = 50
 _FEWEST_SPARE_POINTS = 2

@@ -30,7 +30,6 @@ NO_VOLUME = (
 )
 ASSUMED = "assumed"
 """The word that marks a note on a guess that changes a sample's numbers."""
-_RIGID = 0.02  # A soil whose volume changes by less than this share counts as rigid.
 
 
 @dataclass(frozen=True, eq=False)
@@ -186,22 +185,6 @@ def full_water(quantity: str, saturated: float | None) -> float:
 def shrinks(notes: tuple[str, ...]) -> bool:
     """Whether a sample's notes, or a fit's, say that its volume changes."""
     return any(note.startswith(SHRINKS) for note in notes)
-
-
-def shrinkage(suction: Array, volume: Array) -> list[str]:
-    """A note if the soil's volume changes with suction, by more than its specimens scatter."""
-    known = np.isfinite(volume)
-    if not known.any():
-        return []
-    _, step = np.unique(suction[known], return_inverse=True)
-    means = np.bincount(step, volume[known]) / np.bincount(step)
-    # The mean volume at each suction, from the larger end and as a share of it.
-    relative = means / means[0] if means[0] > means[-1] else means[::-1] / means[-1]
-    change = 1 - relative[-1]
-    scatter = np.max(relative - np.minimum.accumulate(relative))
-    if change <= max(_RIGID, 2 * scatter):
-        return []
-    return [f"{SHRINKS} or swells: its volume changes by {change:.0%} between the measured points."]
 
 
 def check_measure(quantity: str, saturated: float | None = None) -> None:

@@ -8,7 +8,7 @@ from concurrent.futures import CancelledError
 from typing import Any
 
 from pcsr._errors import InputError
-from pcsr_lab.batch.task import Outcome
+from pcsr_lab.batch.task import SampleOutcome
 
 _CONNECT_SECONDS = 10
 
@@ -34,7 +34,9 @@ def connect(address: str) -> Any:
     return client
 
 
-def outcomes(tasks: Sequence[Callable[[], Outcome]], client: Any) -> Generator[tuple[int, Outcome]]:
+def outcomes(
+    tasks: Sequence[Callable[[], SampleOutcome]], client: Any
+) -> Generator[tuple[int, SampleOutcome]]:
     """Each task's index and outcome, as it ends. Dask itself reruns those of a dead worker."""
     from distributed import KilledWorker, as_completed
 
@@ -44,12 +46,14 @@ def outcomes(tasks: Sequence[Callable[[], Outcome]], client: Any) -> Generator[t
         try:
             outcome = future.result()
         except KilledWorker:
-            outcome = Outcome("failed", "every worker that took it died")
+            outcome = SampleOutcome("failed", "every worker that took it died")
         except (CancelledError, OSError):
             raise InputError(
                 "lost the Dask scheduler; the same command resumes the batch"
             ) from None
         except Exception as error:
-            outcome = Outcome("failed", f"the worker could not run it ({error}); has it pcsr?")
+            outcome = SampleOutcome(
+                "failed", f"the worker could not run it ({error}); has it pcsr?"
+            )
         yield indices[future.key], outcome
         future.release()

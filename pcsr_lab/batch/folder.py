@@ -14,7 +14,7 @@ from pcsr._files import remove, write_atomically, write_json
 from pcsr._version import __version__
 from pcsr_lab.batch.figures import derived_figures
 from pcsr_lab.batch.items import Item
-from pcsr_lab.batch.task import Outcome
+from pcsr_lab.batch.task import SampleOutcome
 from pcsr_lab.fit.result import load
 from pcsr_lab.output import saving
 from pcsr_lab.resuming import Job
@@ -39,7 +39,7 @@ class Folder(Job):
         """The samples that some run has finished."""
         return {record.parent.name for record in self.path.glob(f"samples/*/{_RECORD}")}
 
-    def outcome(self, item: Item) -> Outcome | None:
+    def outcome(self, item: Item) -> SampleOutcome | None:
         """The recorded outcome, unless it is of other data or has lost a file."""
         home = self.path / "samples" / item.key
         try:
@@ -52,9 +52,9 @@ class Folder(Job):
         if record.figures and "form" not in record.figures:  # It is older than these columns.
             with suppress(InputError, IndexError):
                 record.figures |= derived_figures(load(home))
-        return Outcome(record.status, record.reason, final=True, figures=record.figures)
+        return SampleOutcome(record.status, record.reason, final=True, figures=record.figures)
 
-    def record(self, item: Item, outcome: Outcome) -> None:
+    def record(self, item: Item, outcome: SampleOutcome) -> None:
         """Store a final outcome in place of any earlier one."""
         home = self.path / "samples" / item.key
         for name in (_RECORD, *saving.FILES):

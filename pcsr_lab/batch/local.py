@@ -15,12 +15,12 @@ from multiprocessing import resource_tracker
 from multiprocessing.connection import Connection, wait
 from typing import cast
 
-from pcsr_lab.batch.task import Outcome
+from pcsr_lab.batch.task import SampleOutcome
 
 
 def outcomes(
-    tasks: Sequence[Callable[[], Outcome]], workers: int
-) -> Generator[tuple[int, Outcome]]:
+    tasks: Sequence[Callable[[], SampleOutcome]], workers: int
+) -> Generator[tuple[int, SampleOutcome]]:
     """Each task's index and outcome, as it ends. Closing the generator stops the workers."""
     waiting = deque(range(len(tasks)))
     retried = set()
@@ -62,7 +62,9 @@ def outcomes(
                         retried.add(index)
                         waiting.appendleft(index)
                         continue
-                    outcome = Outcome("failed", f"its worker died twice (exit status {status})")
+                    outcome = SampleOutcome(
+                        "failed", f"its worker died twice (exit status {status})"
+                    )
                 yield index, outcome
     finally:
         for pipe in list(processes):

@@ -21,7 +21,7 @@ from pcsr_lab.batch import cluster, local, summary
 from pcsr_lab.batch.folder import Folder
 from pcsr_lab.batch.items import Item, collect
 from pcsr_lab.batch.options import batch_options, digest
-from pcsr_lab.batch.task import Outcome, Task
+from pcsr_lab.batch.task import SampleOutcome, SampleTask
 from pcsr_lab.reading.options import Options
 
 SUMMARY = "summary.csv"
@@ -73,7 +73,7 @@ def run(
         workers, threads = _shared_out(workers, fitting.get("threads"), len(todo), bool(client))
         options = fit_options.for_workers | {"threads": threads}
         samples = [items[index].sample for index in todo]
-        tasks = [Task(sample, options) for sample in samples if sample]
+        tasks = [SampleTask(sample, options) for sample in samples if sample]
         arrivals = cluster.outcomes(tasks, client) if client else local.outcomes(tasks, workers)
         _record(folder, items, outcomes, todo, arrivals)
     return Counter(outcome.status for outcome in outcomes)
@@ -104,7 +104,7 @@ def _holds_other_samples(recorded_keys: set[str], items: list[Item]) -> bool:
     )
 
 
-def _resumed(folder: Folder, items: list[Item], one_was_chosen: bool) -> list[Outcome]:
+def _resumed(folder: Folder, items: list[Item], one_was_chosen: bool) -> list[SampleOutcome]:
     """Each item's outcome before any fit. The user is told what has changed since the last run."""
     recorded = folder.recorded_keys()
     if not one_was_chosen and _holds_other_samples(recorded, items):
@@ -112,11 +112,11 @@ def _resumed(folder: Folder, items: list[Item], one_was_chosen: bool) -> list[Ou
     outcomes = []
     for item in items:
         if item.sample is None:
-            outcomes.append(Outcome("failed", item.error))
+            outcomes.append(SampleOutcome("failed", item.error))
             _tell(f"{item.called}: failed: {item.error}")
             continue
         outcome = folder.outcome(item)
-        outcomes.append(outcome or Outcome("pending"))
+        outcomes.append(outcome or SampleOutcome("pending"))
         if outcome is None and item.key in recorded:
             _tell(f"{item.called}: its data or result files have changed, so it is fitted again")
     if finished := sum(outcome.final for outcome in outcomes):
@@ -129,9 +129,9 @@ def _resumed(folder: Folder, items: list[Item], one_was_chosen: bool) -> list[Ou
 def _record(
     folder: Folder,
     items: list[Item],
-    outcomes: list[Outcome],
+    outcomes: list[SampleOutcome],
     todo: list[int],
-    arrivals: Generator[tuple[int, Outcome]],
+    arrivals: Generator[tuple[int, SampleOutcome]],
 ) -> None:
     """Store each outcome as it arrives. A terminal gets a bar, and a log a line for each.
 

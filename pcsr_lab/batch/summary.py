@@ -5,7 +5,7 @@ from pathlib import Path
 
 from pcsr._files import write_atomically
 from pcsr_lab.batch.items import Item
-from pcsr_lab.batch.task import Outcome
+from pcsr_lab.batch.task import SampleOutcome
 from pcsr_lab.output.spreadsheet import as_table
 
 COLUMNS = (
@@ -23,7 +23,7 @@ COLUMNS = (
 )
 
 
-def write(path: Path, items: Sequence[Item], outcomes: Sequence[Outcome]) -> None:
+def write(path: Path, items: Sequence[Item], outcomes: Sequence[SampleOutcome]) -> None:
     """One row for each sample, in the order of the input."""
     rows: list[Sequence[object]] = [COLUMNS]
     for item, outcome in zip(items, outcomes, strict=True):

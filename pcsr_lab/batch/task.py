@@ -12,7 +12,7 @@ from pcsr_lab.fit import interface
 
 
 @dataclass(frozen=True)
-class Outcome:
+class SampleOutcome:
     """How one sample ended. One that is not ``final`` is tried again by the next run."""
 
     status: str
@@ -26,31 +26,31 @@ class Outcome:
 
 
 @dataclass(frozen=True)
-class Task:
+class SampleTask:
     """One call of ``pcsr.fit``."""
 
     sample: Sample
     options: dict[str, Any]
     version: str = __version__
 
-    def __call__(self) -> Outcome:
+    def __call__(self) -> SampleOutcome:
         """Fit the sample. It never raises, so that a fault in one sample cannot end the batch."""
         if self.version != __version__:
-            return Outcome("failed", f"the worker has pcsr {__version__}, not {self.version}")
+            return SampleOutcome("failed", f"the worker has pcsr {__version__}, not {self.version}")
         try:
             fit = interface.fit(self.sample, **self.options)
             if fit.interrupted:
-                return Outcome("pending", "the search was interrupted")
+                return SampleOutcome("pending", "the search was interrupted")
             with tempfile.TemporaryDirectory(prefix="pcsr-") as folder:
                 files = {path.name: path.read_bytes() for path in fit.save(folder).iterdir()}
-            return Outcome("fitted", final=True, figures=figures_of(fit), files=files)
+            return SampleOutcome("fitted", final=True, figures=figures_of(fit), files=files)
         except SearchError as error:
             # The batch may be resumed without `--method shapes`, and trees would then stand in.
             final = self.options.get("method") != "shapes"
-            return Outcome("failed", str(error), final=final)
+            return SampleOutcome("failed", str(error), final=final)
         except InputError as error:
-            return Outcome("failed", str(error))
+            return SampleOutcome("failed", str(error))
         except KeyboardInterrupt:
-            return Outcome("pending", "the search was interrupted")
+            return SampleOutcome("pending", "the search was interrupted")
         except Exception as error:
-            return Outcome("failed", f"unexpected {type(error).__name__}: {error}")
+            return SampleOutcome("failed", f"unexpected {type(error).__name__}: {error}")

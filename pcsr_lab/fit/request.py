@@ -12,9 +12,10 @@ from pcsr._search import engines
 from pcsr._search.problem import Settings
 from pcsr._search.variants import checked_constraints, settings_for
 from pcsr._soil.sample import check_above
-from pcsr._soil.shapes import Shape, shapes_in
+from pcsr._soil.shapes import Shape
 from pcsr.constraints import _Constraint
 from pcsr.mapping import Mapping
+from pcsr_lab.default_fit.asked_shapes import shapes_in
 from pcsr_lab.families import family_json
 from pcsr_lab.families.record import FamilyRecord
 from pcsr_lab.records.record import STORED_METHODS, Method

@@ -7,7 +7,6 @@ from typing import Any, NamedTuple
 from pcsr._display.text import counted
 from pcsr._errors import InputError
 from pcsr._proof import Claim
-from pcsr._runs import bootstrap
 from pcsr._runs.record import ModelScore, water_scale
 from pcsr._soil.sample import ASSUMED, QUANTITIES
 from pcsr._soil.units import KPA_PER
@@ -17,6 +16,13 @@ from pcsr_lab.records.record import FitRecord
 
 FIELD_CAPACITY_KPA = 33
 WILTING_POINT_KPA = 1500
+_BOOTSTRAP_LIMITS = (
+    "The band holds the equation's form, the number of modes, the mapping and the saturated value "
+    "fixed, so it is too narrow at both ends and wherever the curve extrapolates. It takes the "
+    "errors as independent and alike, and leaves out errors in suction, bias in the method, "
+    "hysteresis and the variation between samples. "
+    "Refits that break the constraints are dropped. It bounds the curve, not new measurements."
+)
 _BAND_LIMITS = (
     "It bounds the curve, not new measurements, and leaves out bias in the method, hysteresis and "
     "the variation between samples. A parameter's interval is for this form alone."
@@ -176,7 +182,7 @@ def _uncertainty(fit: FitRecord) -> Iterator[str]:
         else:
             yield (
                 f"The {band.level:.0%} bootstrap band, from {band.replicates} refits of the "
-                f"constants, is at most {width}. {bootstrap.LEAVES_OUT}"
+                f"constants, is at most {width}. {_BOOTSTRAP_LIMITS}"
             )
     elif fit.method == "trees" and fit.variant != "certified":
         yield "There is no bootstrap band: only the certified variant has one."

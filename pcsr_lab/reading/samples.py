@@ -5,12 +5,15 @@ from dataclasses import replace
 import numpy as np
 
 from pcsr._errors import InputError
-from pcsr._soil.sample import Origin, Sample, shrinkage
+from pcsr._soil.sample import SHRINKS, Origin, Sample
+from pcsr._types import Array
 from pcsr_lab.reading import checks, conductivities, points
 from pcsr_lab.reading.curves import FileCurve
 from pcsr_lab.reading.keys import full_name
 from pcsr_lab.reading.messages import Omission
 from pcsr_lab.reading.scanning import key_without_unit
+
+_RIGID = 0.02  # A soil whose volume changes by less than this share counts as rigid.
 
 
 def name_of(curve: FileCurve, alone: bool = False, unnamed: str = "") -> str:
@@ -27,7 +30,7 @@ def sample_of(curve: FileCurve, name: str, alone: bool = True) -> Sample:
     """The curve as a checked sample, with notes. ``alone`` says that the file has no other."""
     measured = points.joined(curve.parts)
     table = measured.table
-    notes = [*measured.notes, *curve.notes, *shrinkage(measured.suction, measured.volumes)]
+    notes = [*measured.notes, *curve.notes, *_shrinkage(measured.suction, measured.volumes)]
     if curve.others:
         notes.append(_note_on_branches(curve))
     elif curve.branch == "wetting":
@@ -88,3 +91,19 @@ def paired(
     wetting_notes = tuple(note for note in wetting.notes if note not in needless)
     notes.append(f"Read {len(drying.water)} drying points and {len(wetting.water)} wetting points.")
     return replace(drying, notes=tuple(notes), wetting=replace(wetting, notes=wetting_notes))
+
+
+def _shrinkage(suction: Array, volume: Array) -> list[str]:
+    """A note if the soil's volume changes with suction, by more than its specimens scatter."""
+    known = np.isfinite(volume)
+    if not known.any():
+        return []
+    _, step = np.unique(suction[known], return_inverse=True)
+    means = np.bincount(step, volume[known]) / np.bincount(step)
+    # The mean volume at each suction, from the larger end and as a share of it.
+    relative = means / means[0] if means[0] > means[-1] else means[::-1] / means[-1]
+    change = 1 - relative[-1]
+    scatter = np.max(relative - np.minimum.accumulate(relative))
+    if change <= max(_RIGID, 2 * scatter):
+        return []
+    return [f"{SHRINKS} or swells: its volume changes by {change:.0%} between the measured points."]

@@ -3,8 +3,9 @@
 import textwrap
 from typing import NamedTuple
 
-from pcsr._algebra import Syntax, distinct
-from pcsr_lab.output.exports.functions import Function, Functions
+from pcsr._algebra import distinct
+from pcsr_lab.output.exports.functions import ExportedFunction, Functions
+from pcsr_lab.output.exports.infix import Syntax
 from pcsr_lab.output.exports.subject import Output, Subject
 
 
@@ -40,7 +41,7 @@ class Language(NamedTuple):
         )
         return Output(subject.comments(self.comment, subject.k_status) + text)
 
-    def _define(self, prefix: str, name: str, function: Function) -> str:
+    def _define(self, prefix: str, name: str, function: ExportedFunction) -> str:
         steps, result = function.statements(self.syntax, {"s": "x"})
         subtrees, _ = distinct(function.value)
         uses_s = ("var", (), "s") in subtrees

@@ -4,10 +4,11 @@ from html import escape
 from math import inf
 from string import Template
 
-from pcsr._algebra import Syntax, derivative, formula, substitute
+from pcsr._algebra import derivative, formula, substitute
 from pcsr._algebra.latex import aligned, equation, number
 from pcsr._errors import InputError
 from pcsr_lab.output.exports.functions import Functions
+from pcsr_lab.output.exports.infix import Syntax
 from pcsr_lab.output.exports.subject import Output, Subject
 from pcsr_lab.records.bends import WETTEST
 
@@ -52,7 +53,7 @@ $factors
 
 
 def ogs(subject: Subject) -> Output:
-    """Two ``Function`` properties of a medium, as OpenGeoSys 6 reads them."""
+    """Two ``ExportedFunction`` properties of a medium, as OpenGeoSys 6 reads them."""
     # OpenGeoSys takes every name in an expression for one of its variables, so none is defined.
     pressure = "capillary_pressure"
     functions = Functions(subject)
@@ -71,7 +72,7 @@ def ogs(subject: Subject) -> Output:
 
 
 def _property(name: str, value: str, derivatives: dict[str, str]) -> str:
-    text = f"<property>\n  <name>{name}</name>\n  <type>Function</type>\n"
+    text = f"<property>\n  <name>{name}</name>\n  <type>ExportedFunction</type>\n"
     text += f"  <value>\n    <expression>{escape(value, quote=False)}</expression>\n  </value>\n"
     for variable, formula_text in derivatives.items():
         text += f"  <dvalue>\n    <variable_name>{variable}</variable_name>\n"

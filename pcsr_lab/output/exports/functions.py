@@ -3,8 +3,9 @@
 from collections.abc import Callable, Mapping
 from typing import Any, NamedTuple
 
-from pcsr._algebra import Node, Syntax, derivative, formula, statements
+from pcsr._algebra import Node, derivative, formula
 from pcsr._soil.curve import Curve
+from pcsr_lab.output.exports.infix import Syntax, statements
 from pcsr_lab.output.exports.subject import Subject
 from pcsr_lab.records.bends import WETTEST
 
@@ -18,7 +19,7 @@ class Ends(NamedTuple):
     dry: float = 0.0
 
 
-class Function(NamedTuple):
+class ExportedFunction(NamedTuple):
     """One exported function of suction."""
 
     about: str
@@ -57,7 +58,7 @@ class Functions:
 
     def __init__(self, subject: Subject) -> None:
         self.constants: dict[str, float] = {}
-        self.named: dict[str, Function] = {}
+        self.named: dict[str, ExportedFunction] = {}
         self._add_retention(subject.curve, "", "")
         if subject.wetting:
             self._add_retention(subject.wetting, "wetting_", "Wetting: ")
@@ -71,7 +72,7 @@ class Functions:
         """One formula of ``suction``. It writes out any function that is not ``known`` by name."""
         names = self.numbers(syntax.number) | {"suction": suction}
 
-        def inside(function: Function) -> str:
+        def inside(function: ExportedFunction) -> str:
             used = known.get(function.uses, "")
             if function.uses and not used:
                 used = f"({inside(self.named[function.uses])})"
@@ -94,7 +95,7 @@ class Functions:
         def add(name: str, about: str, text: str, uses: str = "", **more: Any) -> None:
             value = formula(text, **parts)
             used = branch + uses if uses else ""
-            self.named[branch + name] = Function(lead + about, value, used, **more)
+            self.named[branch + name] = ExportedFunction(lead + about, value, used, **more)
 
         ends = Ends(*limits, dry=1.0)
         about = "Log suction, scaled to [0, 1]."
@@ -114,13 +115,13 @@ class Functions:
         bends = subject.closed_k.bends
         logarithm = bends.log_tree
         self.constants |= {"K_WET": WETTEST, "K_DRY": bends.dry}
-        self.named["relative_conductivity"] = Function(
+        self.named["relative_conductivity"] = ExportedFunction(
             "Conductivity over its saturated value.",
             Node("exp", (logarithm,)),
             ends=Ends("K_WET", "K_DRY", *bends.value([0, bends.dry]).tolist()),
         )
         by_suction = "Its derivative by suction."
-        self.named["relative_conductivity_slope"] = Function(
+        self.named["relative_conductivity_slope"] = ExportedFunction(
             by_suction,
             formula("s*rate", rate=derivative(logarithm, "suction")),
             "relative_conductivity",
@@ -130,4 +131,4 @@ class Functions:
             self.constants["K_S"] = subject.curve.k_s
             abouts = {"conductivity": "Hydraulic conductivity.", "conductivity_slope": by_suction}
             for name, about in abouts.items():
-                self.named[name] = Function(about, formula("K_S*s"), f"relative_{name}")
+                self.named[name] = ExportedFunction(about, formula("K_S*s"), f"relative_{name}")

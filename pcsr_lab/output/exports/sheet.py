@@ -4,9 +4,10 @@ import io
 
 import numpy as np
 
-from pcsr._algebra import SOFTPLUS, Node, Syntax, statements
+from pcsr._algebra import SOFTPLUS, Node
 from pcsr._errors import InputError
 from pcsr_lab.output.exports.functions import Functions
+from pcsr_lab.output.exports.infix import Syntax, statements
 from pcsr_lab.output.exports.subject import Output, Subject
 
 _EXCEL = Syntax(

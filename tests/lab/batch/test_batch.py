@@ -228,7 +228,7 @@ def test_a_second_batch_in_the_same_folder_is_refused(fitted, capsys):
 
 
 def test_a_worker_of_another_version_fits_nothing(real_fit):
-    outcome = task.Task(real_fit.sample, {}, version="0.0.1")()
+    outcome = task.SampleTask(real_fit.sample, {}, version="0.0.1")()
     assert (outcome.status, outcome.final) == ("failed", False)
     assert "not 0.0.1" in outcome.reason
 

@@ -15,7 +15,7 @@ from processes import is_gone
 
 from pcsr._errors import InputError
 from pcsr_lab.batch import cluster, local
-from pcsr_lab.batch.task import Outcome
+from pcsr_lab.batch.task import SampleOutcome
 
 pytestmark = pytest.mark.skipif(os.name != "posix", reason="sends POSIX signals")
 
@@ -107,7 +107,7 @@ def test_ctrl_c_stops_the_workers_and_records_no_unfinished_fit(start, tmp_path)
 
 
 def test_a_dead_local_worker_is_replaced_and_a_deadly_task_given_up(tmp_path):
-    tasks = [partial(die, tmp_path / "died"), die, partial(Outcome, "fitted")]
+    tasks = [partial(die, tmp_path / "died"), die, partial(SampleOutcome, "fitted")]
     found = dict(local.outcomes(tasks, workers=2))
     assert [found[index].status for index in range(3)] == ["fitted", "failed", "fitted"]
     assert "died twice" in found[1].reason

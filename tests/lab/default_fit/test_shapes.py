@@ -12,8 +12,8 @@ from scipy.optimize import curve_fit
 from scipy.special import ndtr
 
 import pcsr
-from pcsr._soil.shapes import shapes_in
 from pcsr_lab.cli import main
+from pcsr_lab.default_fit.asked_shapes import shapes_in
 
 WEIBULL = pcsr.Shape("exp(-(h/h1)**k)", name="Weibull", k=(0.1, 5))
 HEAD = np.geomspace(1, 3000, 24)
