@@ -28,6 +28,7 @@ class Role:
     """A parameter of a family, and its values among the samples. h1 is in cm."""
 
     name: str
+    """Its name in the equation."""
     meaning: str
     """What it does to the curve of most samples."""
     typical: float
@@ -35,8 +36,9 @@ class Role:
     spread: float
     """Two samples in three lie within about this factor of it."""
     lower: float
+    """The lowest value that a fit may give it."""
     upper: float
-    """The range in which it is fitted."""
+    """The highest value that a fit may give it."""
     uncertainty: Size
     """The factor from a sample's value to the ends of its 95% interval: the median."""
 
@@ -46,8 +48,11 @@ class Shorter:
     """A form on the search's front: one that is closer to the samples than any shorter one."""
 
     nodes: Count
+    """The length of the form."""
     rmse: Size
+    """Its error over the samples."""
     equation: str
+    """The form on one line, with constants of three digits."""
 
 
 @dataclass(frozen=True)

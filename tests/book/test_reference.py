@@ -12,14 +12,7 @@ from pcsr._files import ROOT
 
 PAGES = [ROOT / "book" / "manual" / "reference.md", *(ROOT / "book" / "reference").glob("*.md")]
 TEXT = "".join(path.read_text(encoding="utf-8") for path in PAGES)
-
-
-def listed():
-    """The name of each entry, and of each member of a module that is listed with its members."""
-    names = re.findall(r"^\.\. auto\w+:: ([\w.]+)", TEXT, flags=re.MULTILINE)
-    for module in re.findall(r"automodule:: (\S+)\n +:members:", TEXT):
-        names += [f"{module}.{name}" for name in resolve_name(module).__all__]
-    return names
+LISTED = re.findall(r"^\.\. auto\w+:: ([\w.]+)", TEXT, flags=re.MULTILINE)
 
 
 def public_types(value):
@@ -50,12 +43,11 @@ def test_every_public_name_is_listed_once():
         for module in release_record.MODULES
         for name in resolve_name(module).__all__
     ]
-    names = listed()
-    assert [name for name in public if names.count(name) != 1] == []
+    assert [name for name in public if LISTED.count(name) != 1] == []
 
 
 def test_every_class_that_a_user_can_be_handed_is_listed():
-    entries = list(map(resolve_name, listed()))
+    entries = list(map(resolve_name, LISTED))
     described = {base for entry in entries if inspect.isclass(entry) for base in entry.__mro__}
     handed = {
         kind for entry in entries for hint in public_types(entry) for kind in our_classes(hint)

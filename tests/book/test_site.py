@@ -3,6 +3,7 @@
 import re
 from functools import cache
 from pathlib import Path
+from pkgutil import resolve_name
 from urllib.parse import unquote, urljoin, urlsplit
 from urllib.request import url2pathname
 
@@ -232,13 +233,17 @@ def test_the_reference_covers_every_public_name_and_command(html):
     for name in release_record.offered():
         if not name.startswith("pcsr.") or name in entries or f"module-{name}" in entries:
             continue
-        # An attribute that is also a parameter is described with its class.
         owner, _, attribute = name.rpartition(".")
+        is_limit = pcsr.constraints.Falling.__base__ in resolve_name(owner).__bases__
+        if is_limit and f"pcsr.constraints.Falling.{attribute}" in entries:
+            continue  # What the limits share is listed once.
+        # An attribute that is also a parameter is described with its class.
         fields = entries[owner].find_next_sibling("dd").select(":scope > .field-list strong")
         assert attribute in re.findall(r"\w+", " ".join(field.text for field in fields)), name
     for path in paths:
         for heading in soup(path).select("dt.sig"):
             assert not re.search(r"\b_|pcsr_lab", heading.text), heading.text
+            assert heading.find_next_sibling("dd").text.strip(), f"{heading.text} has no docstring"
     engine = entries["pcsr.paper.Run.engine"].find_next_sibling("dd")
     assert engine.text.startswith("The engine of a search of trees:")  # Not taken for a type.
     for command in _COMMANDS:
