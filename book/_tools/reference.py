@@ -1,6 +1,7 @@
 """The Sphinx extension for the reference: no private names, and members in a useful order."""
 
 import inspect
+import re
 from functools import partial
 from pkgutil import resolve_name
 from typing import Any
@@ -8,9 +9,23 @@ from typing import Any
 from docutils import nodes
 from sphinx import addnodes
 from sphinx.application import Sphinx
+from sphinx.transforms import SphinxTransform
 from sphinx.util.inspect import stringify_signature
 
 _PRIVATE_MODULES = ("pcsr._", "pcsr_lab")
+_PRIVATE_PATH = re.compile(r" in (pcsr\._|pcsr_lab)[\w.]+|(pcsr\._|pcsr_lab)[\w.]+\.")
+
+
+class _PublicIndex(SphinxTransform):
+    """Leaves private modules out of the index's entries."""
+
+    default_priority = 800  # Before Sphinx gathers them.
+
+    def apply(self, **options: Any) -> None:
+        for index in self.document.findall(addnodes.index):
+            index["entries"] = [
+                (kind, _PRIVATE_PATH.sub("", text), *rest) for kind, text, *rest in index["entries"]
+            ]
 
 
 def _public_signature(
@@ -66,4 +81,5 @@ def setup(app: Sphinx) -> dict[str, bool]:
     app.connect("autodoc-process-signature", _public_signature)
     app.connect("autodoc-process-docstring", _keep_colons, priority=400)  # Before napoleon.
     app.connect("object-description-transform", _tidy)
+    app.add_transform(_PublicIndex)
     return {"parallel_read_safe": True}
