@@ -54,6 +54,7 @@ def main() -> None:
     names = parser.parse_args().names or SPEED
     if unknown := set(names) - set(ALL):
         parser.error(f"there is no benchmark {min(unknown)!r}")
+    not_run = []
     for name in names:
         module = import_module(f"benchmarks.{name}")
         print(f"== {name}: {module.__doc__}", flush=True)
@@ -61,7 +62,9 @@ def main() -> None:
             measured_at = commit()
             result = module.run()
         except InputError as error:
-            sys.exit(f"pcsr: {error}")
+            print(f"pcsr: {error}", file=sys.stderr)
+            not_run.append(name)
+            continue
         if name in MAKERS:
             continue
         result = {"commit": measured_at, **result}
@@ -70,6 +73,8 @@ def main() -> None:
         write_json(DATA / "benchmarks" / f"{name}.json", result)
         summary = {key: value for key, value in result.items() if not isinstance(value, list)}
         print(json.dumps(summary, indent=1), flush=True)
+    if not_run:
+        sys.exit(f"pcsr: these could not be run: {', '.join(not_run)}")
 
 
 if __name__ == "__main__":

@@ -38,9 +38,15 @@ __all__ = sorted(name for name in (*_MODULES, *_HOMES) if not name.startswith("_
 def __getattr__(name: str) -> object:
     if name in _MODULES:
         return _import_module(f"pcsr.{name}")
-    if name in _HOMES:
-        return getattr(_import_module(_HOMES[name]), name.removeprefix("_"))
-    raise AttributeError(f"module 'pcsr' has no attribute {name!r}")
+    if name not in _HOMES:
+        raise AttributeError(f"module 'pcsr' has no attribute {name!r}")
+    try:
+        home = _import_module(_HOMES[name])
+    except ModuleNotFoundError as error:
+        if (error.name or "").partition(".")[0] != "pcsr_lab":
+            raise
+        raise AttributeError(f"pcsr.{name} needs the package pcsr_lab, which is absent") from error
+    return getattr(home, name.removeprefix("_"))
 
 
 def __dir__() -> list[str]:

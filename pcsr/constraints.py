@@ -149,7 +149,7 @@ def _within(over: Interval, points: Array, values: Array) -> Array:
 
 
 def _mean_square(violations: Array) -> float:
-    """The mean is over the violations that are not 0."""
+    """The mean square of the violations that are not 0, or 0 if there are none."""
     count = np.count_nonzero(violations)
     return float(np.sum(violations**2) / count) if count else 0.0
 

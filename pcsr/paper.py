@@ -71,7 +71,8 @@ def run(
     physics_weight, mode_weight : float, default 1
         The weights of the physics loss and of the mode loss, in a variant that has them.
     constraints : sequence, optional
-        Further penalties from ``pcsr.constraints``, in mapped space.
+        Further penalties from ``pcsr.constraints``, in mapped space. One that the variant has
+        already takes its place, with its own weight.
     guard : bool, default True
         Whether to check the constraints again on a fine grid before an equation is kept. The paper
         checks its 100 collocation points alone.

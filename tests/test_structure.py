@@ -107,6 +107,18 @@ def test_a_call_loads_only_what_it_needs(code, absent):
     assert absent & loaded == set()
 
 
+def test_without_the_laboratory_its_names_are_absent_and_help_works():
+    code = """
+import pydoc, sys
+sys.modules["pcsr_lab"] = None
+import pcsr
+assert not hasattr(pcsr, "fit") and "certify" in pydoc.render_doc(pcsr)
+pcsr.load
+"""
+    done = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True)
+    assert done.stderr.strip().endswith("pcsr.load needs the package pcsr_lab, which is absent")
+
+
 def test_a_circle_and_a_late_import_are_found(tmp_path):
     (package := tmp_path / "p").mkdir()
     (package / "one.py").write_text("from p import two")

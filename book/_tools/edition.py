@@ -65,7 +65,7 @@ class Edition:
 
     @property
     def name(self) -> str:
-        """Such as "pcsr 0.1.0, commit 0123456789"."""
+        """Such as "pcsr 0.2.0, commit 0123456789"."""
         if self.checkout:
             return f"pcsr {self.version}, {self.checkout}"
         return f"pcsr {self.version}"

@@ -97,7 +97,7 @@ class Piece:
 
     @property
     def place(self) -> tuple[float, float]:
-        """Its ends."""
+        """The values of ``s`` at its two ends."""
         return self.left.s, self.right.s
 
 

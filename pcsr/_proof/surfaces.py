@@ -93,7 +93,7 @@ class _Part:
 
     @property
     def length(self) -> float:
-        """That of the first variable's range."""
+        """The length of the first variable's range."""
         low, high = next(iter(self.box.values()))
         return high - low
 
@@ -115,7 +115,7 @@ class _Part:
         return finding
 
     def modes(self, count: int) -> Finding:
-        """It has this many modes."""
+        """Every curve in the box has this many modes."""
         finding = _modes_of_slabs(self._enclosure(_CURVATURE), count, self.scales.curvature_floor)
         if self._is_open_curve(finding):
             # Mapped onto [0, 1], this has the floor of a mapped curve.

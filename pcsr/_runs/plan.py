@@ -87,7 +87,7 @@ def plan_for(
     engines.check_name(engine)
     constraints, modes = checked_constraints(constraints, checked_modes(modes))
     if not isinstance(dataset, datasets.Dataset):
-        dataset = datasets.dataset(dataset)
+        dataset = _catalogued(dataset)
     modes = checked_modes(dataset.modes if modes is None else modes)
     if modes is None:
         raise InputError(f"give the number of modes, which the dataset {dataset.name!r} lacks")
@@ -103,6 +103,14 @@ def plan_for(
     notes = cautions(sample, dataset.mapping, full_water(sample.quantity, sample.saturated))
     choices = Choices(dataset.mapping, modes, sample.saturated, notes)
     return Plan(sample, choices, variant, settings, engine, [*weighted, *constraints])
+
+
+def _catalogued(name: str) -> datasets.Dataset:
+    try:
+        return datasets.dataset(name)
+    except InputError as error:
+        advice = "For a soil of your own, give a pcsr.paper.Dataset with points, or use pcsr.fit"
+        raise InputError(f"{error}. {advice}") from None
 
 
 def checked_modes(modes: int | None) -> int | None:

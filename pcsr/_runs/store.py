@@ -143,7 +143,7 @@ def place_of(plan: Plan) -> Path | None:
 
 
 def folder_name(dataset: str, variant: str, engine: str, guard: bool, seed: int) -> Path:
-    """Such as ``bimodal_a/physics_unguarded`` or ``pysr/bimodal_a/physics_seed_1``."""
+    """A run's subfolder, such as ``bimodal_a/physics_unguarded`` or ``pysr/bimodal_a/vanilla``."""
     name = variant
     usual_guard = engine == "builtin"
     if variant != "vanilla" and guard != usual_guard:

@@ -16,7 +16,7 @@ KPA_PER = {
 """Kilopascals in one of each unit. Lengths are heads of water."""
 
 OVEN_DRY_KPA = 1e6
-"""The suction at which a soil holds no more water."""
+"""A round suction just past oven dryness, at which no soil holds water. A mapping ends here."""
 
 LOG_OVEN_DRY_CM = math.log(10**6.8)
 """The natural logarithm of the head at which an equation of named shapes is dry: pF 6.8."""

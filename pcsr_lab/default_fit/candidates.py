@@ -51,7 +51,7 @@ class Candidate:
 
     @property
     def modes(self) -> int:
-        """How many peaks that distribution has."""
+        """How many peaks the pore-size distribution has."""
         return len(self.pores.peaks)
 
     @cached_property

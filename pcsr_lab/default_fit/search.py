@@ -166,7 +166,7 @@ class Search:
         ]
 
     def _reshaped(self, systems: list[_System]) -> list[list[_System]]:
-        """With the same places and weights, and all of one other shape."""
+        """For each other shape, pore systems of it alone, at the same places and weights."""
         present = {system.shape for system in systems}
         return [
             [_system(shape, old.numbers[PLACE], old.numbers[SHARE]) for old in systems]

@@ -78,7 +78,7 @@ class _Terms:
         return x + np.log(ratio + parting) / JOIN
 
     def trapping(self, vectors: Array) -> Array:
-        """k, for each vector."""
+        """The coefficient k of trapped air, for each vector of parameters."""
         *_, logit_air = _columns(vectors)
         if not self.traps_air:
             return np.zeros_like(logit_air)

@@ -21,7 +21,7 @@ from pcsr_lab.records.record import Alternative, RunnerUp
 from pcsr_lab.records.written import Written
 
 DRY_MARGIN = OVEN_DRY_KPA / KPA_PER["cm"] / math.exp(LOG_OVEN_DRY_CM)
-"""The mapping ends this factor past the suction at which the soil is dry."""
+"""A mapping ends at 1,000,000 kPa, which is this factor, about 1.6, past the equation's pF 6.8."""
 _DECADES = 60  # below the points, in which the curve must level off
 # A curve is level, to within the proof, if it has lost less than this and slopes less than this.
 _LEVEL_LOSS = 4e-7

@@ -71,5 +71,5 @@ def test_nbval_hides_the_laboratory_from_a_page_of_the_paper_and_from_no_other(t
         text=True,
     )
     assert "FAILED figure_9.ipynb" in done.stdout
-    assert "ModuleNotFoundError" in done.stdout
+    assert "needs the package pcsr_lab" in done.stdout
     assert "PASSED laboratory.ipynb" in done.stdout

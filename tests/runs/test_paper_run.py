@@ -61,7 +61,7 @@ def test_a_dataset_of_your_own_is_checked():
 @pytest.mark.parametrize(
     ("options", "message"),
     [
-        ({"dataset": "soil.csv"}, "unknown dataset"),
+        ({"dataset": "soil.csv"}, "unknown dataset.* or use pcsr.fit"),
         ({"dataset": ["multimodal_a"]}, "unknown dataset"),
         ({"variant": "best"}, "unknown variant"),
         ({"engine": "julia"}, "unknown engine"),

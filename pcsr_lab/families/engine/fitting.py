@@ -245,12 +245,14 @@ def _obscurity(tree: Tree, views: Views, rows: Array) -> float:
     These are one that stands in several places, and a scale that does not follow the head at which
     each soil drains.
     """
-    repeats = FIRST_SHAPE - views.parameters  # Each shape parameter may stand once.
+    uses = 0
     mean = 0.0
     scatter = 0.0
     for i in range(tree.size):
-        if tree.op[i] < 0:
-            repeats += 1
+        if tree.op[i] < 0:  # Only a shape parameter has a negative code.
+            uses += 1
+    shape_parameters = views.parameters - FIRST_SHAPE
+    repeats = uses - shape_parameters  # Each may stand once.
     for view in range(len(rows)):
         mean += (rows[view, SCALE] - views.guesses[view, SCALE]) / len(rows)
     for view in range(len(rows)):

@@ -143,7 +143,8 @@ def _guess(problem: Problem, highest_top: float) -> list[float]:
 def _empty(views: Views, work: np.ndarray, life: int) -> Island:
     """An island with no forms yet, and the stream and limits of ``work``.
 
-    Life 0 is the keeper's. Each later one is an explorer's, and sees the views that come next.
+    ``life`` counts the islands founded so far. The first is the keeper. Each later one is an
+    explorer, and is judged on the soils whose turn comes next.
     """
     budget = _KEEPER if life == 0 else _EXPLORER
     panel = np.roll(views.turns, -budget.views * life)[: budget.views]
