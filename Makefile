@@ -3,7 +3,11 @@
 PYTHON ?= python3
 BIN := .venv/bin
 PYTEST := $(BIN)/pytest --numprocesses 2 --dist loadscope
-QUICK_TESTS := tests/algebra
+QUICK_TESTS := tests/algebra tests/proof tests/soil tests/lab/cli tests/lab/fit \
+	tests/lab/reading/test_columns.py tests/lab/reading/test_reading.py \
+	tests/lab/output/test_fit_json.py tests/lab/output/test_report.py \
+	tests/runs/test_paper_run.py tests/book/test_readme.py tests/book/test_reference.py \
+	$(filter-out tests/test_project.py tests/test_wheel.py,$(wildcard tests/test_*.py))
 PYSR_VERSIONS := 1.5.10 2.7.2
 
 # A local copy of the authors' measurements replaces the download.

@@ -104,7 +104,7 @@ def test_the_question_figure_and_verdict_are_in_the_first_two_screens(browser, h
         question, figure, verdict = (part.bounding_box() for part in found)
         assert found[0].inner_text().endswith("?")
         assert question["y"] < figure["y"] < verdict["y"] < 1600 - verdict["height"]
-        assert page.locator("article .cell_input:visible").count() == 0
+        assert page.locator("article .cell_input:visible").count() == 1  # the call
         assert page.locator("article .cell_input").count() >= 3
 
 

@@ -53,7 +53,7 @@ $factors
 
 
 def ogs(subject: Subject) -> Output:
-    """Two ``ExportedFunction`` properties of a medium, as OpenGeoSys 6 reads them."""
+    """Two ``Function`` properties of a medium, as OpenGeoSys 6 reads them."""
     # OpenGeoSys takes every name in an expression for one of its variables, so none is defined.
     pressure = "capillary_pressure"
     functions = Functions(subject)
@@ -72,7 +72,7 @@ def ogs(subject: Subject) -> Output:
 
 
 def _property(name: str, value: str, derivatives: dict[str, str]) -> str:
-    text = f"<property>\n  <name>{name}</name>\n  <type>ExportedFunction</type>\n"
+    text = f"<property>\n  <name>{name}</name>\n  <type>Function</type>\n"
     text += f"  <value>\n    <expression>{escape(value, quote=False)}</expression>\n  </value>\n"
     for variable, formula_text in derivatives.items():
         text += f"  <dvalue>\n    <variable_name>{variable}</variable_name>\n"
