@@ -21,14 +21,13 @@ import numpy as np
 import pcsr
 
 RELEASE = "310bc5a"
-PAIRS = 7
+PAIRS = 9
 COLD = "first search of trees"
 """The one task that starts with nothing compiled. It is slow, and gets fewer pairs."""
-COLD_PAIRS = 3
+COLD_PAIRS = 5
 _ROOT = Path(__file__).parents[1]
 _EXAMPLE = "data/example_soil.csv"
 _SAVED = "tests/fixtures/fit_format_1_named.json"
-_BATCH = "tests/batch_format_1/soils.csv"
 
 
 def _soils(count: int) -> list[pcsr.Sample]:
@@ -85,14 +84,23 @@ def unpacked(commit: str, folder: Path) -> Path:
     return folder
 
 
-def _commands(out: Path) -> dict[str, tuple[str, ...]]:
+def _table_of_soils(path: Path) -> Path:
+    rows = ["sample,suction (kPa),theta"]
+    for soil in _soils(3):
+        points = zip(soil.suction, soil.water, strict=True)
+        rows += [f"core {soil.name},{suction:.4g},{water:.4f}" for suction, water in points]
+    path.write_text("\n".join(rows))
+    return path
+
+
+def _commands(table: Path, out: Path) -> dict[str, tuple[str, ...]]:
     """Each command's arguments. Any that writes a folder writes ``out``."""
     fit = ("fit", _EXAMPLE, "--out", str(out))
     return {
         COLD: (*fit, "--max-nodes", "75", "--iterations", "10"),
         "pcsr fit": fit,
         "pcsr fit --family": (*fit, "--family", "soil_4"),
-        "pcsr batch": ("batch", _BATCH, "--workers", "1", "--out", str(out)),
+        "pcsr batch": ("batch", str(table), "--workers", "1", "--out", str(out)),
         "pcsr inspect": ("inspect", _EXAMPLE),
         "pcsr predict": ("predict", _SAVED, "33", "1500"),
         "pcsr export": ("export", _SAVED, "--to", "fortran"),
@@ -118,7 +126,8 @@ def run() -> dict[str, Any]:
         scratch = Path(name)
         folders = unpacked(RELEASE, scratch / "release"), _ROOT
         out = scratch / "out"
-        tasks = {task: ("-m", "pcsr", *words) for task, words in _commands(out).items()}
+        commands = _commands(_table_of_soils(scratch / "soils.csv"), out)
+        tasks = {task: ("-m", "pcsr", *words) for task, words in commands.items()}
         tasks |= {search: ("-P", __file__, search) for search in _SEARCHES}
 
         def pair(task: str, cache: str) -> list[dict[str, float]]:
