@@ -45,8 +45,8 @@ def _await_search(process: "subprocess.Popen[bytes]") -> None:
 
 
 def _interrupt(folder: Path) -> float:
-    """Seconds from Ctrl-C to the exit, with the best so far saved."""
-    command = [*PCSR, "fit", EXAMPLE, "--iterations", "9999", "--out", folder]
+    """Seconds from Ctrl-C to the exit, with the best so far saved. A default fit ends too soon."""
+    command = [*PCSR, "fit", EXAMPLE, "--method", "trees", "--iterations", "9999", "--out", folder]
     signal.signal(signal.SIGINT, signal.default_int_handler)  # A background job starts deaf to it.
     with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE) as process:
         _await_search(process)
