@@ -3,7 +3,6 @@
 import io
 import os
 import platform
-import subprocess
 import time
 from collections.abc import Callable, Iterable
 from concurrent.futures import ProcessPoolExecutor
@@ -11,6 +10,8 @@ from multiprocessing import get_context
 from pathlib import Path
 from typing import Any
 
+from book._tools.edition import checkout_at
+from pcsr._errors import InputError
 from pcsr._files import DATA, ROOT, write_atomically
 from pcsr._runs.plan import Choices, mapped_problem, search_problem
 from pcsr._runs.record import Record as FitRecord
@@ -35,12 +36,10 @@ def machine() -> str:
 
 def commit(folder: Path = ROOT) -> str:
     """The commit of the code that is measured, with a mark if that code has changed since."""
-
-    def git(*arguments: str) -> str:
-        return subprocess.check_output(["git", *arguments], cwd=folder, text=True).strip()
-
-    changes = git("status", "--porcelain", "--", "pcsr", "pcsr_lab", "benchmarks")
-    return git("rev-parse", "--short=7", "HEAD") + (" with changes" if changes else "")
+    checkout = checkout_at(folder, "pcsr", "pcsr_lab", "benchmarks")
+    if checkout is None:
+        raise InputError("a benchmark records its commit, so it must run in a git clone")
+    return checkout.commit[:7] + (" with changes" if checkout.changed else "")
 
 
 def choices(name: str) -> Choices:

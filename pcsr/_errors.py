@@ -45,3 +45,12 @@ def concerning(subject: object) -> Iterator[None]:
         yield
     except InputError as error:
         raise InputError(f"{subject}: {error}") from None
+
+
+@contextmanager
+def saving_in(folder: object) -> Iterator[None]:
+    """Report any ``OSError`` in the block as an ``InputError`` that names the folder."""
+    try:
+        yield
+    except OSError as error:
+        raise InputError(f"cannot save in {folder}: {error.strerror or error}") from None

@@ -23,8 +23,11 @@ class Checkout:
         return f"commit {self.commit}"
 
 
-def checkout_at(root: Path) -> Checkout | None:
-    """None unless ``root`` is the top of a checkout: one further up is someone else's."""
+def checkout_at(root: Path, *paths: str) -> Checkout | None:
+    """None unless ``root`` is the top of a checkout: one further up is someone else's.
+
+    If any ``paths`` are given, only changes under them count.
+    """
     # A git hook sets GIT_DIR, which would make any folder look like the top of its repository.
     environment = {name: value for name, value in os.environ.items() if not name.startswith("GIT_")}
 
@@ -36,7 +39,7 @@ def checkout_at(root: Path) -> Checkout | None:
     try:
         if not root.samefile(git("rev-parse", "--show-toplevel")):
             return None
-        changes = git("status", "--porcelain", "--untracked-files=normal")
+        changes = git("status", "--porcelain", "--untracked-files=normal", "--", *paths)
         return Checkout(git("rev-parse", "--short=10", "HEAD"), changed=bool(changes))
     except (OSError, subprocess.CalledProcessError):
         return None

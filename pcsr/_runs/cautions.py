@@ -50,8 +50,7 @@ def cautions(sample: Sample, mapping: Mapping, saturated: float) -> tuple[str, .
             "1, so its wet end, and any mode there, is not measured."
         )
     lowest_kpa = sample.suction[0] * KPA_PER[sample.unit] if sample.unit else 0
-    estimated = sample.quantity != "saturation" and sample.saturated is None
-    if estimated and lowest_kpa > _NEAR_SATURATION_KPA:
+    if sample._lacks_saturated and lowest_kpa > _NEAR_SATURATION_KPA:
         notes.append(
             "No point is near saturation, so the saturated water content is a rough guess; "
             "give it if you know it."

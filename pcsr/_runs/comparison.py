@@ -112,5 +112,4 @@ def sample_of(record: Record) -> Sample:
 
 def saturated_was_fitted(sample: Sample, mapping: Mapping) -> bool:
     """Whether the saturated value counts as a parameter."""
-    estimated = sample.quantity != "saturation" and sample.saturated is None
-    return estimated or mapping.sw_max < 1
+    return sample._lacks_saturated or mapping.sw_max < 1

@@ -9,10 +9,16 @@ from pcsr._errors import InputError
 from pcsr._runs.cautions import cautions, require_points_inside
 from pcsr._search import engines
 from pcsr._search.problem import Problem, Settings
-from pcsr._search.variants import checked_constraints, described, problem_for, settings_for
+from pcsr._search.variants import (
+    checked_constraints,
+    described,
+    own_constraints,
+    problem_for,
+    settings_for,
+)
 from pcsr._soil import datasets
 from pcsr._soil.sample import Sample, full_water
-from pcsr.constraints import Modes, _Constraint, retention
+from pcsr.constraints import _Constraint
 from pcsr.mapping import Mapping
 
 MAX_MODES = 6
@@ -54,8 +60,7 @@ class Plan:
     @property
     def has_other_constraints(self) -> bool:
         """Whether the constraints or their weights are not just the variant's own."""
-        own = mapped_problem(self.sample, self.choices, self.variant).constraints
-        return self.problem.constraints != own
+        return list(self.problem.constraints) != own_constraints(self.variant, self.choices.modes)
 
     @property
     def recorded(self) -> dict[str, Any]:
@@ -92,12 +97,10 @@ def plan_for(
     if modes is None:
         raise InputError(f"give the number of modes, which the dataset {dataset.name!r} lacks")
 
-    weighted = [] if variant == "vanilla" else retention(weight=physics_weight)
-    if variant in ("physics_mode", "certified"):
-        weighted.append(Modes(modes, weight=mode_weight))
+    weighted = own_constraints(variant, modes, physics_weight, mode_weight)
 
     sample = dataset.sample()
-    if sample.quantity != "saturation" and sample.saturated is None:
+    if sample._lacks_saturated:
         raise InputError("the paper's search needs saturations: give the sample's saturated value")
     require_points_inside(sample, dataset.mapping)
     notes = cautions(sample, dataset.mapping, full_water(sample.quantity, sample.saturated))

@@ -8,7 +8,7 @@ import numpy as np
 
 from pcsr._display import drawing
 from pcsr._display.text import counted
-from pcsr._errors import InputError
+from pcsr._errors import InputError, saving_in
 from pcsr._files import write_atomically
 from pcsr._runs import comparison, run_json
 from pcsr._runs.record import Record, water_scale
@@ -134,10 +134,8 @@ class Run(Record):
         folder = Path(folder)
         if (folder / "report.html").exists():
             raise InputError(f"cannot save in {folder}: it holds the report of another result")
-        try:
+        with saving_in(folder):
             write_atomically(folder / run_json.FILE_NAME, self.to_json())
-        except OSError as error:
-            raise InputError(f"cannot save in {folder}: {error.strerror or error}") from None
         return folder
 
     def __repr__(self) -> str:

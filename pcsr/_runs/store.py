@@ -10,7 +10,7 @@ import numpy as np
 from filelock import FileLock
 
 from pcsr._algebra import Node, parse
-from pcsr._errors import InputError, concerning
+from pcsr._errors import InputError, concerning, saving_in
 from pcsr._files import DATA
 from pcsr._runs import run_json
 from pcsr._runs.plan import Plan, plan_for
@@ -118,10 +118,8 @@ class Store:
 
     def _lock(self, place: Path) -> FileLock:
         """The lock on one run's subfolder: two processes may want one search at the same time."""
-        try:
+        with saving_in(self.folder):
             (self.folder / LOCKS).mkdir(parents=True, exist_ok=True)
-        except OSError as error:
-            raise InputError(f"cannot save in {self.folder}: {error.strerror or error}") from None
         return FileLock(self.folder / LOCKS / "-".join(place.parts))
 
     def _find(self, plan: Plan) -> Record | None:

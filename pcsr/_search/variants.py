@@ -20,6 +20,18 @@ _TOLERANCES: tuple[float, ...] = (4e-7, 5e-7, 9e-5, 5e-7, 9e-5, 0.0)
 _CERTIFIED = Settings(max_nodes=75, steps=True, islands=16, offspring=120)
 
 
+def own_constraints(
+    variant: str, modes: int, physics_weight: float = 1.0, mode_weight: float = 1.0
+) -> list[_Constraint]:
+    """The variant's constraints: none, those of the physics loss, or the mode loss's as well."""
+    if variant == "vanilla":
+        return []
+    physics = retention(weight=physics_weight)
+    if variant == "physics":
+        return physics
+    return [*physics, Modes(modes, weight=mode_weight)]
+
+
 def problem_for(
     variant: str, x: Array, y: Array, modes: int, extra: Sequence[_Constraint] = ()
 ) -> Problem:
@@ -27,12 +39,7 @@ def problem_for(
 
     The ``extra`` constraints join its own, as penalties. One that it has already sets its weight.
     """
-    if variant == "vanilla":
-        own = []
-    elif variant == "physics":
-        own = retention()
-    else:
-        own = retention(modes)
+    own = own_constraints(variant, modes)
     conditions = [_condition(constraint) for constraint in own]
     added = []
     for constraint in extra:

@@ -135,6 +135,11 @@ class Sample:
         return hashlib.sha256("".join(rows).encode()).hexdigest()
 
     @property
+    def _lacks_saturated(self) -> bool:
+        """Whether its points are water contents, whose saturated value is not known."""
+        return self.quantity != "saturation" and self.saturated is None
+
+    @property
     def _shares(self) -> Array:
         """The weights, scaled to a mean of 1."""
         if self.weights is None:

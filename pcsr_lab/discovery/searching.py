@@ -27,7 +27,7 @@ from pcsr_lab.discovery.report import SampleFit
 from pcsr_lab.discovery.result import FILES, Family
 from pcsr_lab.discovery.samples import Gathered, Sources, gathered, require_alike
 from pcsr_lab.families import choosing, formula
-from pcsr_lab.families.engine.grammar import Views
+from pcsr_lab.families.engine.grammar import MOST_NODES, Views
 from pcsr_lab.families.engine.rounds import FittedForm, views_of as engine_views
 from pcsr_lab.families.engine.running import run
 from pcsr_lab.families.formula import NAMES
@@ -37,7 +37,6 @@ from pcsr_lab.output import saving
 from pcsr_lab.resuming import Job
 
 CHECKPOINT = "checkpoint.npz"
-_MOST_NODES = 40
 _JUDGES = 200  # The last samples in turn choose the form, since the first have shaped it most.
 _TAKEN_AS_CM = "The unit of suction is not known, and is taken to be cm."
 
@@ -168,8 +167,8 @@ def _settings(parameters: int, **budget: int | None) -> Settings:
     stated: dict[str, Any] = {key: value for key, value in budget.items() if value is not None}
     stated.setdefault("max_nodes", 14 + 2 * parameters)
     settings = Settings(**stated)
-    if not 2 * parameters <= settings.max_nodes <= _MOST_NODES:
-        raise InputError(f"max_nodes must lie from {2 * parameters} to {_MOST_NODES}")
+    if not 2 * parameters <= settings.max_nodes <= MOST_NODES:
+        raise InputError(f"max_nodes must lie from {2 * parameters} to {MOST_NODES}")
     return settings
 
 

@@ -6,7 +6,7 @@ from collections.abc import Collection, Mapping
 from contextlib import suppress
 from pathlib import Path
 
-from pcsr._errors import InputError
+from pcsr._errors import InputError, saving_in
 from pcsr._files import write_atomically
 from pcsr._runs import run_json
 from pcsr_lab.families import family_json
@@ -61,18 +61,17 @@ def write_together(
     """
     created = [path for path in (folder, *folder.parents) if not os.path.lexists(path)]
     try:
-        folder.mkdir(parents=True, exist_ok=True)
-        with tempfile.TemporaryDirectory(".tmp", f".{STAGING}.", folder) as staging:
-            for name, content in files.items():
-                write_atomically(Path(staging, name), content)
-            for name in stale:
-                (folder / name).unlink(missing_ok=True)
-            for name in files:
-                Path(staging, name).replace(folder / name)
-    except BaseException as error:
+        with saving_in(folder):
+            folder.mkdir(parents=True, exist_ok=True)
+            with tempfile.TemporaryDirectory(".tmp", f".{STAGING}.", folder) as staging:
+                for name, content in files.items():
+                    write_atomically(Path(staging, name), content)
+                for name in stale:
+                    (folder / name).unlink(missing_ok=True)
+                for name in files:
+                    Path(staging, name).replace(folder / name)
+    except BaseException:
         for path in created:
             with suppress(OSError):
                 path.rmdir()
-        if isinstance(error, OSError):
-            raise InputError(f"cannot save in {folder}: {error.strerror or error}") from None
         raise

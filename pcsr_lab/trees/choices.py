@@ -33,8 +33,7 @@ def choose(
     )
     require_points_inside(sample, mapping)
     saturated = sample.saturated
-    lacks_saturated = saturated is None and sample.quantity != "saturation"
-    if modes and not missing_ends and not lacks_saturated:
+    if modes and not missing_ends and not sample._lacks_saturated:
         return Choices(mapping, modes, saturated, cautions(sample, mapping, wettest(sample)))
 
     default = default_fit.find(sample, modes=None, s_res=None, sw_res=None, settings=Settings())
@@ -46,7 +45,7 @@ def choose(
             sw_max = 1.0
         mapping = Mapping(mapping.s_min, mapping.s_res, sw_res, sw_max)
     chosen = [f"{name} = {getattr(mapping, name):g}" for name in missing_ends]
-    if lacks_saturated:
+    if sample._lacks_saturated:
         saturated = default.saturated if default else wettest(sample)
         chosen.append(f"saturated water content = {saturated:g}")
     if modes is None:
