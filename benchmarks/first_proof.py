@@ -8,7 +8,7 @@ from benchmarks.common import Record, paper_loss, problem, warm_up
 from pcsr._algebra.expression import Node
 from pcsr._proof import prove
 from pcsr._search import builtin
-from pcsr._search.searching import assess
+from pcsr._search.front import assess
 from pcsr._search.variants import settings_for
 from pcsr._soil.datasets import NAMES, dataset
 

@@ -18,19 +18,21 @@ _HOMES = {
     "Curve": "pcsr._soil.curve",
     "InputError": "pcsr._errors",
     "Mapping": "pcsr.mapping",
+    "Regressor": "pcsr._search.regressor",
     "Sample": "pcsr._soil.sample",
     "SearchError": "pcsr._errors",
     "Shape": "pcsr._soil.shapes",
     "certify": "pcsr._proof",
+    "load": "pcsr._loading",
     "search": "pcsr._search.searching",
     "Family": "pcsr_lab.discovery.result",
     "Fit": "pcsr_lab.fit.result",
     "discover": "pcsr_lab.discovery.searching",
     "export": "pcsr_lab.output.exports",
     "fit": "pcsr_lab.fit.interface",
-    "load": "pcsr_lab.fit.result",
     "read": "pcsr_lab.reading.reader",
     "_main": "pcsr_lab.cli",
+    "_open_fit": "pcsr_lab.fit.result",
 }
 __all__ = sorted(name for name in (*_MODULES, *_HOMES) if not name.startswith("_"))
 

@@ -3,7 +3,7 @@
 Each returns its input in the form that the method uses, or raises ``InputError``.
 """
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 import numpy as np
@@ -11,9 +11,9 @@ from numpy.typing import ArrayLike
 
 from pcsr._algebra import Evaluator, Node, define, expanded, read
 from pcsr._errors import InputError
-from pcsr._numerics.regions import checked_range
-from pcsr._types import Array, Interval
-from pcsr.constraints import _Constraint
+from pcsr._sweeps import changed, region
+from pcsr._types import Array, Ranges
+from pcsr.constraints import _Constraint, _ranges
 
 _SQUARE = read("r*r")
 _ABS = define("abs(x) = sqrt(x*x)")
@@ -24,8 +24,8 @@ _ROUNDING = 1e-12  # A data loss that falls by no more than this has not fallen.
 
 def checked_points(x: ArrayLike, y: ArrayLike) -> tuple[Array, Array]:
     """Two equally long arrays of finite numbers."""
-    x = _numbers(x)
-    y = _numbers(y)
+    x = numbers(x)
+    y = numbers(y)
     if x.ndim != 1 or x.shape != y.shape or not x.size:
         raise InputError(f"the data must be two equally long lists, not {x.shape} and {y.shape}")
     finite = np.isfinite(x) & np.isfinite(y)
@@ -37,19 +37,34 @@ def checked_points(x: ArrayLike, y: ArrayLike) -> tuple[Array, Array]:
 
 def checked_columns(x: ArrayLike, y: ArrayLike, variables: int) -> tuple[Array, Array]:
     """The points of so many variables: ``x`` turned to have a row for each, and ``y``."""
-    columns = np.atleast_2d(_numbers(x).T)
+    columns = np.atleast_2d(numbers(x).T)
     if columns.shape[:-1] != (variables,):
         raise InputError(
             f"x must have a column for each of {variables} variable(s), not the shape {np.shape(x)}"
         )
     for column in columns:
         checked_points(column, y)
-    return columns, _numbers(y)
+    return columns, numbers(y)
 
 
-def checked_constraints(constraints: Any, domain: Interval) -> tuple[_Constraint, ...]:
-    """Some constraints, or a single one, as a tuple. Each must have a place in the domain."""
-    low, high = checked_range("the domain", domain)
+def checked_weights(weights: ArrayLike | None, count: int) -> Array | None:
+    """A weight for each of so many points, none negative and not all zero."""
+    if weights is None:
+        return None
+    weights = numbers(weights, "the weights")
+    if weights.shape != (count,):
+        raise InputError(f"give a weight for each of the {count} points, not {weights.shape}")
+    usable = np.isfinite(weights) & (weights >= 0)
+    if not usable.all():
+        first = np.flatnonzero(~usable)[0]
+        raise InputError(f"weight {first + 1} must be finite and not negative: {weights[first]}")
+    if not weights.any():
+        raise InputError("the weights are all zero")
+    return weights
+
+
+def listed_constraints(constraints: Any, variables: Sequence[str]) -> tuple[_Constraint, ...]:
+    """Some constraints, or a single one, as a tuple. They may speak only of these variables."""
     listed = tuple(constraints) if isinstance(constraints, Iterable) else (constraints,)
     for constraint in listed:
         if not isinstance(constraint, _Constraint):
@@ -57,9 +72,32 @@ def checked_constraints(constraints: Any, domain: Interval) -> tuple[_Constraint
                 f"{constraint!r} is not one of the classes in pcsr.constraints; "
                 "a function of your own goes in a Term"
             )
-        if constraint.over[1] < low or constraint.over[0] > high:
-            raise InputError(f"the constraint '{constraint.name}' lies outside the domain {domain}")
+        for name in _ranges(constraint, variables[0]):
+            if name not in variables:
+                raise InputError(
+                    f"the constraint '{constraint.name}' speaks of {name!r:.40}, "
+                    f"and the variables are {', '.join(variables)}"
+                )
     return listed
+
+
+def checked_constraints(constraints: Any, box: Ranges) -> tuple[_Constraint, ...]:
+    """The constraints as a tuple. Each must have a place in the box of all the variables.
+
+    In a single variable, each comes back over a plain interval.
+    """
+    first, *others = box
+    listed = listed_constraints(constraints, list(box))
+    for constraint in listed:
+        for name, (low, high) in region(constraint, box).items():
+            if low > high:
+                raise InputError(
+                    f"the constraint '{constraint.name}' lies outside the domain {box[name]} "
+                    f"of {name}"
+                )
+    if others:
+        return listed
+    return tuple(changed(c, over=_ranges(c, first)[first], variable=None) for c in listed)
 
 
 def checked_data_loss(data_loss: str | Node | None) -> Node | None:
@@ -86,8 +124,9 @@ def checked_data_loss(data_loss: str | Node | None) -> Node | None:
     return None if tree == _SQUARE else tree
 
 
-def _numbers(values: ArrayLike) -> Array:
+def numbers(values: ArrayLike, what: str = "the data") -> Array:
+    """A user's values as an array of floats."""
     try:
         return np.asarray(values, dtype=float)
     except (TypeError, ValueError) as error:
-        raise InputError(f"the data must be numbers: {error}") from None
+        raise InputError(f"{what} must be numbers: {error}") from None

@@ -16,7 +16,7 @@ import msgspec
 from pcsr._errors import InputError, concerning
 
 _T = TypeVar("_T")
-_MAX_BYTES = 50_000_000
+MAX_BYTES = 50_000_000
 _MAX_DEPTH = 30
 
 
@@ -63,11 +63,11 @@ def read(path: Path, name: str, newest: int, build: Callable[[Any], _T]) -> _T:
         if path.is_dir():
             path /= name
         with path.open("rb") as stream:
-            content = stream.read(_MAX_BYTES + 1)
+            content = stream.read(MAX_BYTES + 1)
     except OSError as error:
         raise InputError(f"cannot open {path}: {error.strerror}") from None
-    if len(content) > _MAX_BYTES:
-        raise InputError(f"{path} is not a {name}: it is larger than {_MAX_BYTES // 10**6} MB")
+    if len(content) > MAX_BYTES:
+        raise InputError(f"{path} is not a {name}: it is larger than {MAX_BYTES // 10**6} MB")
     try:
         document = json.loads(content)
         version = document.get("format_version") if isinstance(document, dict) else None
@@ -81,6 +81,14 @@ def read(path: Path, name: str, newest: int, build: Callable[[Any], _T]) -> _T:
         )
     with concerning(f"{path} is damaged"):
         return build(document)
+
+
+def keys_in(path: Path) -> list[str]:
+    """The outer keys of any versioned JSON file, or none if it is not one."""
+    try:
+        return read(path, path.name, sys.maxsize, list)
+    except InputError:
+        return []
 
 
 def decoded(document: Any, kind: type[_T]) -> _T:

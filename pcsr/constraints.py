@@ -2,21 +2,26 @@
 
 ``retention`` gives the paper's list, which is made of ``Falling``, ``Value``, ``Slope`` and
 ``Modes``. The other constraints are for curves of other kinds. Each has a ``name``, under which a
-loss lists it, a closed interval ``over`` on which it holds, and a ``weight`` that multiplies its
-penalty. The paper's weights are all 1.
+loss lists it, a region ``over`` on which it holds, and a ``weight`` that multiplies its penalty.
+The paper's weights are all 1.
+
+With several variables, a constraint speaks of its ``variable``, which is by default the first. Its
+``over`` is an interval of that variable, or a box such as ``{"s": (0, 1), "e": (0.5, 0.9)}``. It
+holds for every value of a variable that it does not mention.
 """
 
 import inspect
 import math
-from collections.abc import Callable
-from dataclasses import KW_ONLY, dataclass
-from numbers import Integral
+from collections.abc import Callable, Mapping
+from dataclasses import KW_ONLY, dataclass, field
+from numbers import Integral, Real
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from pcsr._errors import InputError
-from pcsr._types import Array, Interval, Jet
+from pcsr._types import Array, Interval, Jet, Ranges
 
 __all__ = [
     "Bounds",
@@ -35,6 +40,13 @@ __all__ = [
 _EVERYWHERE = (-math.inf, math.inf)
 _VALUE, _SLOPE, _CURVATURE = range(3)  # The order of a derivative, and its place in a jet.
 _CURVATURE_FLOOR = 0.01  # A curvature no larger than this in size has no sign.
+_Region = Interval | Ranges
+_Place = float | Mapping[str, float | Interval]
+_AT_INFINITY = (
+    "a constraint cannot be checked at infinity. Write it at a far but finite place, such as "
+    "Value(1e6, 0), or as Bounds over a far interval. Or search in u = x/(x + x0), with x0 a "
+    "typical x, for which infinity is at u = 1"
+)
 
 
 def retention(modes: int | None = None, *, weight: float = 1.0) -> list["_Constraint"]:
@@ -85,13 +97,15 @@ class _Band:
     """The least that this may be."""
     upper: float
     """The most that this may be."""
-    over: Interval
-    """The closed interval on which it holds."""
+    over: _Region = field(hash=False)
+    """The closed interval, or the box, on which it holds."""
     weight: float
     """The factor on its penalty."""
+    variable: str | None = None
+    """The variable that it speaks of, if not the first."""
 
     def __post_init__(self) -> None:
-        _check_interval_and_weight(self)
+        _check_region_and_weight(self)
         _check_limits(self)
 
     def violations(self, points: Array, jet: Jet) -> Array:
@@ -117,7 +131,7 @@ class _Band:
         >>> pcsr.constraints.Falling().violations(points, jet)
         array([0., 1., 2.])
         """
-        values = _within(self.over, points, jet[self.order])
+        values = _within(self, points, jet[self.order])
         return np.abs(values - np.clip(values, self.lower, self.upper))
 
     def penalty(self, points: Array, jet: Jet) -> float:
@@ -143,9 +157,18 @@ class _Band:
         return self.weight * _mean_square(self.violations(points, jet))
 
 
-def _within(over: Interval, points: Array, values: Array) -> Array:
-    """The values at those points that lie in the interval."""
-    return values[(over[0] <= points) & (points <= over[1])]
+def _within(constraint: "_Constraint", points: Array, values: Array) -> Array:
+    """The values at those points of a curve that the constraint covers."""
+    low, high = _ranges(constraint, "s")[constraint.variable or "s"]
+    return values[(low <= points) & (points <= high)]
+
+
+def _ranges(constraint: "_Constraint", first: str) -> Ranges:
+    """Where it holds, as a box that starts with its own variable: by default, this ``first``."""
+    own = constraint.variable or first
+    if isinstance(constraint.over, dict):
+        return {own: _EVERYWHERE} | constraint.over
+    return {own: constraint.over}
 
 
 def _mean_square(violations: Array) -> float:
@@ -159,10 +182,12 @@ class Falling(_Band):
 
     Parameters
     ----------
-    over : (float, float), optional
-        The closed interval on which this holds. By default, the whole domain.
+    over : (float, float) or dict, optional
+        The closed interval, or the box, on which this holds. By default, the whole domain.
     weight : float, default 1
         The factor on its penalty.
+    variable : str, optional
+        The variable that it speaks of. By default, the first.
 
     Examples
     --------
@@ -171,8 +196,10 @@ class Falling(_Band):
     {'falling': 4.0}
     """
 
-    def __init__(self, over: Interval = _EVERYWHERE, *, weight: float = 1.0) -> None:
-        super().__init__("falling", _SLOPE, -math.inf, 0.0, over, weight)
+    def __init__(
+        self, over: _Region = _EVERYWHERE, *, weight: float = 1.0, variable: str | None = None
+    ) -> None:
+        super().__init__("falling", _SLOPE, -math.inf, 0.0, over, weight, variable)
 
 
 class Value(_Band):
@@ -180,10 +207,14 @@ class Value(_Band):
 
     Parameters
     ----------
-    at, value : float
-        The place, and the curve's value there.
+    at : float or dict
+        The place. A dict gives a number or a range for each of several variables.
+    value : float
+        The curve's value there.
     weight : float, default 1
         The factor on its penalty.
+    variable : str, optional
+        The variable that it speaks of. By default, the first.
 
     Examples
     --------
@@ -192,8 +223,11 @@ class Value(_Band):
     {'value at 0': 0.25}
     """
 
-    def __init__(self, at: float, value: float, *, weight: float = 1.0) -> None:
-        super().__init__(f"value at {at:g}", _VALUE, value, value, (at, at), weight)
+    def __init__(
+        self, at: _Place, value: float, *, weight: float = 1.0, variable: str | None = None
+    ) -> None:
+        over, words = _place(at, variable)
+        super().__init__(f"value at {words}", _VALUE, value, value, over, weight, variable)
 
 
 class Slope(_Band):
@@ -201,10 +235,14 @@ class Slope(_Band):
 
     Parameters
     ----------
-    at, slope : float
-        The place, and the curve's slope there.
+    at : float or dict
+        The place. A dict gives a number or a range for each of several variables.
+    slope : float
+        The curve's slope there.
     weight : float, default 1
         The factor on its penalty.
+    variable : str, optional
+        The variable that it speaks of. By default, the first.
 
     Examples
     --------
@@ -213,8 +251,11 @@ class Slope(_Band):
     {'slope at 1': 4.0}
     """
 
-    def __init__(self, at: float, slope: float, *, weight: float = 1.0) -> None:
-        super().__init__(f"slope at {at:g}", _SLOPE, slope, slope, (at, at), weight)
+    def __init__(
+        self, at: _Place, slope: float, *, weight: float = 1.0, variable: str | None = None
+    ) -> None:
+        over, words = _place(at, variable)
+        super().__init__(f"slope at {words}", _SLOPE, slope, slope, over, weight, variable)
 
 
 # The mode loss
@@ -243,8 +284,11 @@ def count_modes(curvature: ArrayLike) -> int:
     >>> count_modes([-3, 0.005, -1, 4])
     1
     """
-    curvature = np.asarray(curvature, dtype=float)
-    signed = curvature[np.abs(curvature) > _CURVATURE_FLOOR]
+    return _turns(np.asarray(curvature, dtype=float), _CURVATURE_FLOOR)
+
+
+def _turns(curvature: Array, floor: float) -> int:
+    signed = curvature[np.abs(curvature) > floor]
     return int(np.count_nonzero((signed[:-1] < 0) & (signed[1:] > 0)))
 
 
@@ -256,10 +300,12 @@ class Modes:
     ----------
     count : int
         The exact number.
-    over : (float, float), optional
-        The closed interval in which they are counted. By default, the whole domain.
+    over : (float, float) or dict, optional
+        The closed interval, or the box, in which they are counted. By default, the whole domain.
     weight : float, default 1
         The factor on its penalty.
+    variable : str, optional
+        The variable that it speaks of. By default, the first.
 
     Examples
     --------
@@ -269,13 +315,14 @@ class Modes:
     """
 
     count: int
-    over: Interval = _EVERYWHERE
+    over: _Region = field(default=_EVERYWHERE, hash=False)
     weight: float = 1.0
+    variable: str | None = field(default=None, kw_only=True)
     name = "modes"
     """The name under which a loss lists it."""
 
     def __post_init__(self) -> None:
-        _check_interval_and_weight(self)
+        _check_region_and_weight(self)
         _check_count(self)
 
     def penalty(self, points: Array, jet: Jet) -> float:
@@ -301,7 +348,7 @@ class Modes:
         >>> pcsr.constraints.Modes(3).penalty(points, one_mode)
         4.0
         """
-        modes = count_modes(_within(self.over, points, jet[_CURVATURE]))
+        modes = count_modes(_within(self, points, jet[_CURVATURE]))
         return self.weight * (modes - self.count) ** 2
 
 
@@ -313,10 +360,12 @@ class Rising(_Band):
 
     Parameters
     ----------
-    over : (float, float), optional
-        The closed interval on which this holds. By default, the whole domain.
+    over : (float, float) or dict, optional
+        The closed interval, or the box, on which this holds. By default, the whole domain.
     weight : float, default 1
         The factor on its penalty.
+    variable : str, optional
+        The variable that it speaks of. By default, the first.
 
     Examples
     --------
@@ -325,8 +374,10 @@ class Rising(_Band):
     {'rising': 9.0}
     """
 
-    def __init__(self, over: Interval = _EVERYWHERE, *, weight: float = 1.0) -> None:
-        super().__init__("rising", _SLOPE, 0.0, math.inf, over, weight)
+    def __init__(
+        self, over: _Region = _EVERYWHERE, *, weight: float = 1.0, variable: str | None = None
+    ) -> None:
+        super().__init__("rising", _SLOPE, 0.0, math.inf, over, weight, variable)
 
 
 class Fixed(_Band):
@@ -336,10 +387,12 @@ class Fixed(_Band):
     ----------
     value : float
         The value to keep.
-    over : (float, float)
-        The closed interval on which this holds.
+    over : (float, float) or dict
+        The closed interval, or the box, on which this holds.
     weight : float, default 1
         The factor on its penalty.
+    variable : str, optional
+        The variable that it speaks of. By default, the first.
 
     Examples
     --------
@@ -348,8 +401,10 @@ class Fixed(_Band):
     {'fixed value': 0.25}
     """
 
-    def __init__(self, value: float, over: Interval, *, weight: float = 1.0) -> None:
-        super().__init__("fixed value", _VALUE, value, value, over, weight)
+    def __init__(
+        self, value: float, over: _Region, *, weight: float = 1.0, variable: str | None = None
+    ) -> None:
+        super().__init__("fixed value", _VALUE, value, value, over, weight, variable)
 
 
 class Bounds(_Band):
@@ -359,10 +414,12 @@ class Bounds(_Band):
     ----------
     lower, upper : float
         The limits, either of which may be infinite.
-    over : (float, float), optional
-        The closed interval on which this holds. By default, the whole domain.
+    over : (float, float) or dict, optional
+        The closed interval, or the box, on which this holds. By default, the whole domain.
     weight : float, default 1
         The factor on its penalty.
+    variable : str, optional
+        The variable that it speaks of. By default, the first.
 
     Examples
     --------
@@ -372,9 +429,15 @@ class Bounds(_Band):
     """
 
     def __init__(
-        self, lower: float, upper: float, over: Interval = _EVERYWHERE, *, weight: float = 1.0
+        self,
+        lower: float,
+        upper: float,
+        over: _Region = _EVERYWHERE,
+        *,
+        weight: float = 1.0,
+        variable: str | None = None,
     ) -> None:
-        super().__init__("bounds", _VALUE, lower, upper, over, weight)
+        super().__init__("bounds", _VALUE, lower, upper, over, weight, variable)
 
 
 class Curvature(_Band):
@@ -384,10 +447,12 @@ class Curvature(_Band):
     ----------
     lower, upper : float
         The limits, either of which may be infinite.
-    over : (float, float), optional
-        The closed interval on which this holds. By default, the whole domain.
+    over : (float, float) or dict, optional
+        The closed interval, or the box, on which this holds. By default, the whole domain.
     weight : float, default 1
         The factor on its penalty.
+    variable : str, optional
+        The variable that it speaks of. By default, the first.
 
     Examples
     --------
@@ -398,9 +463,15 @@ class Curvature(_Band):
     """
 
     def __init__(
-        self, lower: float, upper: float, over: Interval = _EVERYWHERE, *, weight: float = 1.0
+        self,
+        lower: float,
+        upper: float,
+        over: _Region = _EVERYWHERE,
+        *,
+        weight: float = 1.0,
+        variable: str | None = None,
     ) -> None:
-        super().__init__("curvature", _CURVATURE, lower, upper, over, weight)
+        super().__init__("curvature", _CURVATURE, lower, upper, over, weight, variable)
 
 
 @dataclass(frozen=True)
@@ -413,10 +484,12 @@ class Term:
         ``function(s, value, slope, curvature)`` returns how far the curve is from what you want
         there, or 0 if it is as you want. The built-in engine compiles it with Numba, so keep to
         arithmetic, ``if``, ``min``, ``max``, ``abs``, ``math`` and NumPy.
-    over : (float, float), optional
-        The closed interval on which this holds. By default, the whole domain.
+    over : (float, float) or dict, optional
+        The closed interval, or the box, on which this holds. By default, the whole domain.
     weight : float, default 1
         The factor on its penalty.
+    variable : str, optional
+        The variable that it speaks of. By default, the first.
 
     Examples
     --------
@@ -428,12 +501,13 @@ class Term:
     """
 
     function: Callable[[float, float, float, float], float]
-    over: Interval = _EVERYWHERE
+    over: _Region = field(default=_EVERYWHERE, hash=False)
     _: KW_ONLY
     weight: float = 1.0
+    variable: str | None = None
 
     def __post_init__(self) -> None:
-        _check_interval_and_weight(self)
+        _check_region_and_weight(self)
         _check_function(self)
 
     @property
@@ -464,7 +538,7 @@ class Term:
         >>> decay.violations(points, pcsr.expressions.evaluate("1 - s", points))
         array([0. , 0.5, 1. ])
         """
-        rows = _within(self.over, points, np.column_stack([points, *jet]))
+        rows = _within(self, points, np.column_stack([points, *jet]))
         with np.errstate(all="ignore"):
             return np.abs([self._at(*row) for row in rows])
 
@@ -507,9 +581,47 @@ _Constraint = _Band | Term | Modes
 # Checks of the arguments
 
 
-def _check_interval_and_weight(constraint: _Constraint) -> None:
-    if len(constraint.over) != 2 or not _holds_a_number(*constraint.over):
-        raise InputError(f"a constraint's interval must be (low, high), not {constraint.over}")
+def _place(at: Any, variable: str | None) -> tuple[_Region, str]:
+    """The region of a constraint at one place, and that place in words."""
+    if isinstance(at, Mapping):
+        box = _checked_box(at)
+        sides = (
+            f"{name} = {low:g}" if low == high else f"{name} in [{low:g}, {high:g}]"
+            for name, (low, high) in box.items()
+        )
+        return box, ", ".join(sides)
+    return _checked_interval((at, at)), f"{variable} = {at:g}" if variable else f"{at:g}"
+
+
+def _checked_box(box: Mapping[str, Any]) -> Ranges:
+    """A range for each name, where a single number is a range of no width."""
+    return {
+        name: _checked_interval((ends, ends) if isinstance(ends, Real) else ends)
+        for name, ends in box.items()
+    }
+
+
+def _checked_interval(ends: Any) -> Interval:
+    try:
+        low, high = ends
+        in_order = low <= high
+        is_at_infinity = math.isinf(low) and low == high
+    except (TypeError, ValueError):
+        in_order = False
+    if not in_order:
+        raise InputError(f"a constraint's interval must be (low, high), not {ends!r:.60}")
+    if is_at_infinity:
+        raise InputError(_AT_INFINITY)
+    return low, high
+
+
+def _check_region_and_weight(constraint: _Constraint) -> None:
+    """Check them, and give the constraint a region that its caller cannot change."""
+    over = constraint.over
+    region = _checked_box(over) if isinstance(over, Mapping) else _checked_interval(over)
+    object.__setattr__(constraint, "over", region)
+    if not isinstance(constraint.variable, str | None):
+        raise InputError(f"a constraint's variable must be a name, not {constraint.variable!r:.60}")
     if not 0 < constraint.weight < math.inf:
         raise InputError(
             f"a constraint's weight must be positive and finite, not {constraint.weight}"

@@ -1,17 +1,19 @@
 """The paper's Algorithm 1 in plain NumPy. Every loss that pcsr reports is computed here."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from pcsr._algebra import Evaluator, Node, jet, parse
-from pcsr._checks import checked_columns, checked_constraints, checked_data_loss
-from pcsr._numerics.regions import checked_box, slices
+from pcsr._checks import checked_columns, checked_constraints, checked_data_loss, checked_weights
+from pcsr._numerics.regions import checked_box, checked_range, slices
+from pcsr._sweeps import Sweep, sweeps
 from pcsr._types import Array, Interval, Jet, Ranges
-from pcsr.constraints import Modes, _Constraint, count_modes
+from pcsr.constraints import _CURVATURE_FLOOR, Modes, _Constraint, _turns
 
 __all__ = ["Loss", "score"]
 
@@ -54,6 +56,7 @@ def score(
     data_loss: str | Node | None = None,
     *,
     box: Ranges | None = None,
+    weights: ArrayLike | None = None,
 ) -> Loss:
     """How far an equation is from the points, and from the shape that is asked of it.
 
@@ -75,6 +78,8 @@ def score(
     box : dict, optional
         The range of each further variable, such as ``{"e": (0.6, 1.2)}``. Each penalty is then that
         of the worst slice through the box.
+    weights : array_like, optional
+        How much each point counts in the mean misfit. By default, all count alike.
 
     Returns
     -------
@@ -99,43 +104,64 @@ def score(
     >>> pcsr.loss.score("1 - 3*s*s + 2*s*s*s", x, y, constraints).total
     0.0
     """
-    box = checked_box(box)
-    tree = parse(expression, ["s", *box])
-    columns, y = checked_columns(x, y, 1 + len(box))
-    constraints = checked_constraints(constraints, domain)
+    box = {"s": checked_range("the domain", domain)} | checked_box(box)
+    tree = parse(expression, list(box))
+    columns, y = checked_columns(x, y, len(box))
+    constraints = checked_constraints(constraints, box)
+    weights = checked_weights(weights, len(y))
+    return _loss(tree, columns, y, constraints, box, checked_data_loss(data_loss), weights)
 
-    points = _collocation(domain, constraints)
-    predicted, curves = _evaluated(tree, columns, points, box)
-    if not np.isfinite(predicted).all() or (constraints and not np.isfinite(curves).all()):
-        return Loss(math.inf, math.inf, math.inf)
+
+def _loss(
+    tree: Node,
+    columns: Array,
+    y: Array,
+    constraints: Sequence[_Constraint],
+    box: Ranges,
+    data_loss: Node | None,
+    weights: Array | None,
+) -> Loss:
+    """Algorithm 1, on checked arguments. ``columns`` has a row for each variable of the box."""
+    if weights is not None:
+        counted = weights > 0
+        columns, y, weights = columns[:, counted], y[counted], weights[counted]
+    penalties = {}
+    for sweep in sweeps(constraints, box):
+        points = _collocation(sweep.domain, sweep.constraints.values())
+        predicted, curves = _evaluated(tree, dict(zip(box, columns, strict=True)), sweep, points)
+        if not np.isfinite(predicted).all() or (constraints and not np.isfinite(curves).all()):
+            return Loss(math.inf, math.inf, math.inf)
+        for place, constraint in sweep.constraints.items():
+            with np.errstate(over="ignore"):
+                on_slices = [constraint.penalty(points, curve) for curve in curves]
+            penalties[place] = float(np.max(on_slices))
 
     physics = 0.0
     mode = 0.0
     terms: dict[str, float] = {}
-    with np.errstate(over="ignore"):
-        data = _misfit(predicted - y, checked_data_loss(data_loss))
-        for constraint in constraints:
-            penalty = float(np.max([constraint.penalty(points, curve) for curve in curves]))
-            terms[constraint.name] = terms.get(constraint.name, 0.0) + penalty
-            if isinstance(constraint, Modes):
-                mode += penalty
-            else:
-                physics += penalty
+    for place, constraint in enumerate(constraints):
+        terms[constraint.name] = terms.get(constraint.name, 0.0) + penalties[place]
+        if isinstance(constraint, Modes):
+            mode += penalties[place]
+        else:
+            physics += penalties[place]
+    data = _misfit(predicted, y, data_loss, weights)
     if math.isnan(data + physics):
         return Loss(math.inf, math.inf, math.inf)
     return Loss(data, physics, mode, terms)
 
 
-def _misfit(residuals: Array, data_loss: Node | None) -> float:
+@np.errstate(over="ignore")
+def _misfit(predicted: Array, y: Array, data_loss: Node | None, weights: Array | None) -> float:
     """The mean of the squared residuals, or of a user's own cost of them."""
-    if data_loss is None:
-        return float(np.mean(residuals * residuals))
-    return float(np.mean(Evaluator(data_loss)(r=residuals)))
+    residuals = predicted - y
+    costs = residuals * residuals if data_loss is None else Evaluator(data_loss)(r=residuals)[0]
+    return float(np.average(costs, weights=weights))
 
 
 def _collocation(
     domain: Interval,
-    constraints: Sequence[_Constraint] = (),
+    constraints: Iterable[Any] = (),
     count: int = _COLLOCATION_POINTS,
 ) -> Array:
     """Evenly spaced points, and the ends of each constraint's interval so that none is missed."""
@@ -144,21 +170,25 @@ def _collocation(
     return np.union1d(np.linspace(low, high, count), ends)
 
 
-def _evaluated(tree: Node, columns: Array, points: Array, box: Ranges) -> tuple[Array, list[Jet]]:
+def _evaluated(
+    tree: Node, data: dict[str, Array], sweep: Sweep, points: Array
+) -> tuple[Array, list[Jet]]:
     """The equation's values at the data, and its jet at the collocation points on each slice.
 
-    Without a box there is one slice. All the places are evaluated together, the data's first.
+    In one variable there is one slice. All the places are evaluated together, the data's first.
     """
-    held = slices(box)
-    mesh = np.vstack([np.tile(points, len(held)), held.repeat(len(points), axis=0).T])
-    s, *others = np.hstack([columns, mesh])
-    jets = np.array(jet(tree, s, **dict(zip(box, others, strict=True))))
-    count = columns.shape[1]
+    held = slices(sweep.others)
+    mesh = sweep.places(points, held)
+    places = {name: np.concatenate([data[name], mesh[name]]) for name in data}
+    jets = np.array(jet(tree, places.pop(sweep.variable), **places))
+    count = len(data[sweep.variable])
     values, slopes, curvatures = jets[:, count:].reshape(3, len(held), len(points))
     return jets[0, :count], list(zip(values, slopes, curvatures, strict=True))
 
 
-def _sampled_modes(expression: str | Node, points: Array, /, **held: Array) -> int:
+def _sampled_modes(
+    expression: str | Node, points: Array, floor: float = _CURVATURE_FLOOR, /, **held: Array
+) -> int:
     """The modes that these points show; with other variables ``held``, the most on any slice."""
     _, _, curvatures = jet(expression, points, **held)
-    return max(count_modes(row) for row in np.atleast_2d(curvatures))
+    return max(_turns(row, floor) for row in np.atleast_2d(curvatures))

@@ -8,9 +8,9 @@ import numpy as np
 from pcsr import Fit, Mapping, Sample, certify
 from pcsr._runs.band import Band
 from pcsr._runs.comparison import compared, standard_models
+from pcsr._search.equation import Step
+from pcsr._search.front import assess
 from pcsr._search.problem import Problem
-from pcsr._search.result import Step
-from pcsr._search.searching import assess
 from pcsr.constraints import retention
 
 EXPRESSION = "0.4*exp(-2e-07*exp(46*s)) + 0.6*exp(-1e-07*exp(25*s))"

@@ -2,7 +2,8 @@
 
 ``expression`` reads and writes the tree, from the table in ``operators`` and a user's own
 ``definitions``. ``evaluation`` and ``jets`` give its numbers, ``calculus`` and ``rewriting`` give
-new trees, and ``latex`` typesets it. The names here are those that other folders use.
+new trees, ``latex`` typesets it, and ``symbolic`` hands it to SymPy. The names here are those that
+other folders use.
 """
 
 from pcsr._algebra import latex
@@ -21,6 +22,7 @@ from pcsr._algebra.expression import (
     fold,
     parse,
     read,
+    renamed,
     variables,
 )
 from pcsr._algebra.jets import jet
@@ -31,9 +33,12 @@ from pcsr._algebra.rewriting import (
     expanded,
     formula,
     in_logarithms,
+    plainer,
     substitute,
     tidy,
+    with_digits,
 )
+from pcsr._algebra.symbolic import as_sympy
 
 __all__ = [
     "FUNCTIONS",
@@ -48,6 +53,7 @@ __all__ = [
     "Evaluator",
     "Node",
     "arity",
+    "as_sympy",
     "checked_names",
     "constant",
     "define",
@@ -63,8 +69,11 @@ __all__ = [
     "latex",
     "operators_in",
     "parse",
+    "plainer",
     "read",
+    "renamed",
     "substitute",
     "tidy",
     "variables",
+    "with_digits",
 ]

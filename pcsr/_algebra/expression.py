@@ -15,7 +15,7 @@ from pcsr._errors import InputError
 
 MAX_LENGTH = 20_000
 MAX_DEPTH = 180
-MAX_VARIABLES = 6
+MAX_VARIABLES = 16
 _BINARY = {ast.Add: "+", ast.Sub: "-", ast.Mult: "*", ast.Div: "/", ast.Pow: "**"}
 _ARITY = {"const": 0, "var": 0, "neg": 1} | dict.fromkeys(_BINARY.values(), 2)
 _ARITY |= dict.fromkeys(ROWS, 1)
@@ -218,9 +218,16 @@ def parse(text: str | Node, variable: str | Collection[str] = "s") -> Node:
     if not isinstance(variable, str):
         return read(text, variable)
     tree = read(text, [variable])
-    if variable == "s":
-        return tree
-    return fold(tree, lambda node, *args: replace(node, args=args, name="s"))
+    return tree if variable == "s" else renamed(tree, "s")
+
+
+def renamed(tree: Node, variable: str) -> Node:
+    """A tree of one variable, with this name for it."""
+
+    def visit(node: Node, *args: Node) -> Node:
+        return replace(node, name=variable) if node.op == "var" else replace(node, args=args)
+
+    return fold(tree, visit)
 
 
 def read(text: str, names: Collection[str] = (), operators: Iterable[str] = ()) -> Node:

@@ -1,13 +1,15 @@
 """Expressions as LaTeX that fits a narrow page. MathJax cannot wrap lines by itself."""
 
 import re
-from collections.abc import Iterable
-from functools import lru_cache
+from collections import Counter
+from collections.abc import Iterable, Mapping
+from functools import lru_cache, reduce
 from itertools import cycle
 from typing import Any, NamedTuple
 
 from pcsr._algebra.expression import Node, exact, parse
 from pcsr._algebra.operators import FUNCTIONS
+from pcsr._algebra.rewriting import operands_of
 
 PHONE_WIDTH = 16.0
 """In em: what a page 360 px wide leaves for an equation."""
@@ -23,7 +25,11 @@ _WIDTHS = {
     r"\mathrm": 0.0,
     **{"=": 1.34, r"\cdot": 0.73, r"\,": 0.17, ".": 0.28, "u": 0.58, "S": 0.65},
 }
-_GREEK = re.compile("alpha|beta|gamma|delta|eta|theta|kappa|mu|nu|rho|sigma|tau|phi|psi|omega")
+_GREEK = re.compile(
+    "alpha|beta|[gG]amma|[dD]elta|epsilon|zeta|eta|[tT]heta|kappa|[lL]ambda|mu|nu|[xX]i|[pP]i|rho"
+    "|[sS]igma|tau|[pP]hi|chi|[pP]si|[oO]mega"
+)
+_LONGEST_PLAIN_NUMBER = 1e5  # In a manuscript, a larger one gets a power of ten.
 _ROW_WIDTH = 20.0  # In a report, whose rows can wrap.
 _NAME_WIDTH = 1.4
 _BRACKETS_WIDTH = 0.78
@@ -59,6 +65,46 @@ def lines(steps: Iterable[tuple[str, Node]], width: float = _ROW_WIDTH) -> list[
     for (name, tree), letter in zip(steps, cycle(_PART_LETTERS)):
         rows += aligned(tree, left=symbol(name), variable="s", width=width, part=letter)
     return [row.replace("&", "") for row in rows]
+
+
+def on_one_line(tree: Node, symbols: Mapping[str, str], digits: int | None) -> str:
+    """The tree as a manuscript has it: unbroken, with fractions, and x*x as a power.
+
+    ``symbols`` has the LaTeX for any variable that is not to be written by its name.
+    """
+
+    def write(node: Node) -> _Piece:
+        if node.op == "var":
+            text = symbols.get(node.name) or symbol(node.name)
+            return _Piece(text, _POWER if "^" in text else _ATOM)
+        if node.op == "const":
+            return _constant(_short_number(node.value, digits))
+        if node.op == "/":
+            above, below = (write(child).text for child in node.args)
+            return _Piece(rf"\frac{{{above}}}{{{below}}}", _POWER)
+        if node.op != "*":
+            return _join(node.op, [write(child) for child in node.args])
+        factors = []
+        for factor, count in Counter(operands_of(node, "*")).items():
+            piece = write(factor)
+            factors.append(_join("**", [piece, _constant(str(count))]) if count > 1 else piece)
+        return reduce(lambda left, right: _join("*", [left, right]), factors)
+
+    text = write(tree).text
+    if r"\frac" not in text:
+        return text
+    return re.sub(r"(?<!\\right)\)", r"\\right)", re.sub(r"(?<!\\left)\(", r"\\left(", text))
+
+
+def _short_number(value: float, digits: int | None) -> str:
+    if digits is None or abs(value) < _LONGEST_PLAIN_NUMBER:
+        return number(value, digits)
+    mantissa, exponent = f"{value:.{digits - 1}e}".split("e")
+    return rf"{exact(float(mantissa))} \times 10^{{{int(exponent)}}}"
+
+
+def _constant(text: str) -> _Piece:
+    return _Piece(text, _PRODUCT if text.startswith("-") or "^" in text else _ATOM)
 
 
 def symbol(name: str) -> str:
@@ -193,8 +239,7 @@ class _Writer:
             text = self.variable if node.name == "s" else symbol(node.name)
             return _Piece(text, _POWER if "^" in text else _ATOM)
         if node.op == "const":
-            text = number(node.value, self.digits)
-            return _Piece(text, _PRODUCT if text.startswith("-") or "^" in text else _ATOM)
+            return _constant(number(node.value, self.digits))
         if id(node) not in self._written:
             self._written[id(node)] = _join(node.op, [self._write(child) for child in node.args])
         return self._written[id(node)]

@@ -114,7 +114,7 @@ def tidy(node: Node) -> Node:
         return tidy(node.args[0].args[0])
     if node.op not in ("+", "*"):
         return Node(node.op, tuple(map(tidy, node.args)), node.value, name=node.name)
-    parts = [part for arg in node.args for part in _operands(tidy(arg), node.op)]
+    parts = [part for arg in node.args for part in operands_of(tidy(arg), node.op)]
     numbers = [part.value for part in parts if part.op == "const"]
     others = [part for part in parts if part.op != "const"]
     number = math.fsum(numbers) if node.op == "+" else math.prod(numbers)
@@ -129,10 +129,34 @@ def tidy(node: Node) -> Node:
     return reduce(lambda left, right: Node(node.op, (left, right)), parts)
 
 
-def _operands(node: Node, op: str) -> Iterator[Node]:
+def plainer(tree: Node) -> Node:
+    """The ``tidy`` tree with x/2 as 0.5*x and x - 2 as x + -2, so that more constants gather."""
+
+    def visit(node: Node, *args: Node) -> Node:
+        match Node(node.op, args) if args else node:
+            case Node("/", (left, Node("const", value=value))) if (
+                value and abs(1 / value) < math.inf
+            ):
+                return Node("*", (left, constant(1 / value)))
+            case Node("-", (left, Node("const", value=value))):
+                return Node("+", (left, constant(-value)))
+            case Node("-", (left, Node("*", (Node("const", value=value), right)))):
+                return Node("+", (left, Node("*", (constant(-value), right))))
+            case unchanged:
+                return unchanged
+
+    return tidy(fold(tidy(tree), visit))
+
+
+def with_digits(tree: Node, digits: int) -> Node:
+    """The tree with each constant rounded to so many significant digits."""
+    return tree.with_constants(float(f"{value:.{digits}g}") for value in tree.constants)
+
+
+def operands_of(node: Node, op: str) -> Iterator[Node]:
     """The terms of a nested sum, or the factors of a nested product, from left to right."""
     if node.op == op:
         for arg in node.args:
-            yield from _operands(arg, op)
+            yield from operands_of(arg, op)
     else:
         yield node

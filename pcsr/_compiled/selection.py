@@ -38,13 +38,16 @@ def lowest_loss(hall: Trees, size: int) -> float:
 
 
 @kernel
-def admit(tree: Tree, population: Trees, victim: int, node_charge: float, alike: float) -> int:
+def admit(
+    tree: Tree, population: Trees, victim: int, node_charge: float, alike: float, floor: float
+) -> int:
     """Score the tree, and put it in the place ``victim`` if it beats the member there.
 
     A member whose log loss is within ``alike`` of the tree's is the victim instead, so that near
-    copies cannot fill the island. Returns the tree's place, or -1 if it has none.
+    copies cannot fill the island. A loss below ``floor`` is no gain. Returns the tree's place, or
+    -1 if it has none.
     """
-    log_loss = log(tree.loss + LOSS_FLOOR)
+    log_loss = log(tree.loss + floor)
     tree.score = log_loss + node_charge * tree.size
     for i in range(len(population)):
         member = population[i]

@@ -77,11 +77,16 @@ def on_screen(size: tuple[float, float], paint: Callable[[Figure], object]) -> F
     return figure
 
 
+def point_style(count: int) -> dict[str, Any]:
+    """The style of so many measured points."""
+    if count <= _CROWD:
+        return DATA
+    return DATA | {"markersize": 2.5, "markeredgewidth": 0.4, "alpha": 0.5, "zorder": 1.5}
+
+
 def points(ax: Axes, suction: Array, water: Array, left: float) -> None:
     """Draw measured points. A logarithmic axis has no zero, so those at zero go at ``left``."""
-    style = DATA
-    if len(suction) > _CROWD:
-        style = style | {"markersize": 2.5, "markeredgewidth": 0.4, "alpha": 0.5, "zorder": 1.5}
+    style = point_style(len(suction))
     ax.plot(suction[suction > 0], water[suction > 0], label="Measured", **style)
     at_zero = water[suction == 0]
     if at_zero.size:

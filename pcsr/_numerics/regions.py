@@ -11,7 +11,9 @@ from pcsr._errors import InputError
 from pcsr._types import Array, Interval, Ranges
 
 _INNER_SLICES = 4  # for each variable
-_STRIDES = np.sqrt([2, 3, 5, 7, 11])  # Irrational, so that they leave a sine no period to hide in.
+_MOST_CORNERS = 32
+# Irrational, so that they leave a sine no period to hide in.
+_STRIDES = np.sqrt([2, 3, 5, 7, 11, 13, 17, 19, 23, 29, 31, 37, 41, 43, 47])
 
 
 def checked_range(name: str, ends: Any) -> Interval:
@@ -20,7 +22,12 @@ def checked_range(name: str, ends: Any) -> Interval:
         low, high = map(float, ends)
     except (TypeError, ValueError):
         low = high = math.nan
-    if not 0 < high - low < math.inf:
+    if low < high and math.isinf(high - low):
+        raise InputError(
+            f"{name} must be a finite interval, not {ends}: nothing can be checked at infinity, "
+            "so end it as far out as you will use the equation"
+        )
+    if not low < high:
         raise InputError(f"{name} must be a finite interval (low, high), not {ends}")
     return low, high
 
@@ -32,17 +39,28 @@ def checked_box(box: object) -> Ranges:
     return {name: checked_range(f"the range of {name}", ends) for name, ends in (box or {}).items()}
 
 
-def slices(box: Ranges) -> Array:
+def slices(box: Ranges, inner: int | None = None) -> Array:
     """A row of values for each slice: the corners, the centre and an even spread within.
 
-    The first three are two opposite corners and the centre. An empty box has one slice.
+    The first three are two opposite corners and the centre. An empty box has one slice. ``inner``
+    is the size of the spread, which by default has four slices for each variable.
     """
     if not box:
         return np.empty((1, 0))
     count = len(box)
-    corners = list(product((0, 1), repeat=count))
-    centre, *inner = (0.5 + np.outer(range(_INNER_SLICES * count + 1), _STRIDES[:count])) % 1
-    in_order = [corners[0], corners[-1], centre, *corners, *inner]
+    if inner is None:
+        inner = _INNER_SLICES * count
+    centre, *within = _spread(inner + 1, count)
+    if 2**count <= _MOST_CORNERS:
+        corners = list(product((0, 1), repeat=count))
+    else:
+        corners = list(_spread(_MOST_CORNERS, count).round())
+    in_order = [(0,) * count, (1,) * count, centre, *corners, *within]
     shares = np.array(list(dict.fromkeys(map(tuple, in_order))))  # Each only once.
     low, high = np.transpose(list(box.values()))
     return low + shares * (high - low)
+
+
+def _spread(rows: int, variables: int) -> Array:
+    """Places that fill the unit cube evenly, starting at its centre."""
+    return (0.5 + np.outer(range(rows), _STRIDES[:variables])) % 1

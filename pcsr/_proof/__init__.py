@@ -8,14 +8,19 @@ them until it can. Over a box of variables, ``intervals``, ``cells`` and ``surfa
 with tolerances from ``scales``. Both count modes with ``modes``.
 """
 
-from pcsr._proof.prover import certify, never_negative, prove, prove_over
+from pcsr._proof.prover import certify, certify_over, never_negative, prove, prove_over
 from pcsr._proof.record import Certificate, Claim
-from pcsr._proof.scales import scales_of_values
+from pcsr._proof.scales import Scales, scales_of_values
+from pcsr._proof.surfaces import FULL, Effort
 
 __all__ = [
+    "FULL",
     "Certificate",
     "Claim",
+    "Effort",
+    "Scales",
     "certify",
+    "certify_over",
     "never_negative",
     "prove",
     "prove_over",

@@ -74,11 +74,14 @@ class Enclosure:
         low, high = around(centre, changes.sum(axis=0))
         tightest = np.array([np.fmax(plain[0], low), np.fmin(plain[1], high)])
 
-        # Where a change has no bound, the side that has been cut least goes first.
-        shares = np.nan_to_num(radii / self._widths)
-        loosest = np.where(np.isfinite(changes), changes, _HUGE * shares).argmax(axis=0)
-
         defined = is_finite(value) & is_finite(plain)
+
+        # Where a change has no bound, the side that has been cut least goes first. So it does
+        # where the formula may be undefined, though nothing in the quantity shows why.
+        unbounded = ~np.isfinite(changes)
+        unbounded |= ~defined & ~unbounded.any(axis=0)
+        shares = np.nan_to_num(radii / self._widths)
+        loosest = np.where(unbounded, _HUGE * shares, changes).argmax(axis=0)
 
         def where_known(interval: Array) -> Array:
             return nan_unless(defined & is_finite(interval), interval)

@@ -5,7 +5,7 @@ from functools import partial
 from numbers import Integral
 
 from pcsr._algebra import Node, checked_names, expanded, parse
-from pcsr._checks import checked_constraints
+from pcsr._checks import checked_constraints, listed_constraints
 from pcsr._errors import InputError
 from pcsr._numerics.regions import checked_box
 from pcsr._proof import claims, splitting
@@ -14,7 +14,8 @@ from pcsr._proof.claims import Finding
 from pcsr._proof.pieces import Cover
 from pcsr._proof.record import PROVED, BoxCertificate, Certificate, Claim
 from pcsr._proof.splitting import settle
-from pcsr._proof.surfaces import claims_over
+from pcsr._proof.surfaces import Effort, claims_over
+from pcsr._sweeps import names_a_variable, stretched
 from pcsr._types import Ranges
 from pcsr.constraints import Bounds, Term, _Constraint, retention
 
@@ -43,12 +44,14 @@ def certify(
     modes : int, optional
         The number of modes claimed. Without it, only the ``constraints`` are claimed.
     constraints : sequence, optional
-        Further claims, from ``pcsr.constraints``. A ``Term`` cannot be proved.
+        Further claims, from ``pcsr.constraints``. A ``Term`` cannot be proved. One that names a
+        variable is proved wherever it says, and the box grows to hold that.
     box : dict, optional
         The range of each further variable, such as ``{"e": (0.6, 1.2)}``. The claims are then for
         all values in it.
     variable : str, default "s"
-        The variable that all the claims speak of. Its range is [0, 1], unless the box has another.
+        The variable that a claim speaks of, unless it names its own. Its range is [0, 1], unless
+        the box has another.
 
     Returns
     -------
@@ -87,16 +90,27 @@ def certify(
             f"a retention curve's end conditions are at {variable} = 0 and 1, which lie outside "
             f"the box's [{low:g}, {high:g}]; leave out modes, and give constraints such as Modes"
         )
-    claimed += checked_constraints(constraints, box[variable])
+    constraints = listed_constraints(constraints, list(box))
+    box = stretched(box, filter(names_a_variable, constraints))
+    claimed += checked_constraints(constraints, box)
     if not claimed or any(isinstance(constraint, Term) for constraint in claimed):
         raise InputError("say what to prove: the number of modes, or constraints other than a Term")
-    return BoxCertificate(text, modes, tuple(claims_over(text, claimed, box)), box)
+    return certify_over(text, claimed, box, modes)
 
 
-def prove_over(text: str, constraints: Sequence[_Constraint], box: Ranges) -> Certificate | None:
-    """What ``certify`` returns for a box, if every claim is proved. A ``Term`` is left out."""
+def certify_over(
+    text: str, constraints: Sequence[_Constraint], box: Ranges, modes: int | None = None
+) -> Certificate:
+    """The verdicts on checked constraints, over the box. A ``Term`` is left out."""
+    return BoxCertificate(text, modes, tuple(claims_over(text, constraints, box)), box)
+
+
+def prove_over(
+    text: str, constraints: Sequence[_Constraint], box: Ranges, effort: Effort
+) -> Certificate | None:
+    """What ``certify_over`` returns, if this effort proves every claim; otherwise None."""
     proved = []
-    for claim in claims_over(text, constraints, box, hurry=True):
+    for claim in claims_over(text, constraints, box, effort):
         if claim.verdict != PROVED:
             return None
         proved.append(claim)

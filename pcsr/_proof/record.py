@@ -82,7 +82,7 @@ class Certificate:
 
 @dataclass(frozen=True)
 class BoxCertificate(Certificate):
-    """The verdicts along the first variable of ``box``, for all values of the others in it."""
+    """The verdicts on constraints, for all values of the variables in a ``box``."""
 
     modes: int | None  # type: ignore[assignment]
     box: Ranges

@@ -1,4 +1,4 @@
-"""Any built-in constraint, proved along one variable for all values of the others in a box.
+"""Any built-in constraint, proved along its variable for all values of the others in a box.
 
 The cells that keep a claim open are halved, all in step, so that a hopeless place cannot hide a
 fault in another.
@@ -20,6 +20,7 @@ from pcsr._proof.modes import Count, Signs
 from pcsr._proof.pieces import Cover, Range
 from pcsr._proof.record import PROVED, REFUTED, UNDECIDED, Claim, spans
 from pcsr._proof.scales import Scales, scales_of
+from pcsr._sweeps import region
 from pcsr._types import Array, Ranges
 from pcsr.constraints import (
     _CURVATURE,
@@ -39,37 +40,49 @@ _ROOM_FOR_ROUNDING = 1.001
 _COUNTED_PER_ENCLOSED = 8  # Counting the signs of this many cells costs as much as enclosing one.
 
 
-def claims_over(
-    text: str, constraints: Sequence[_Constraint], box: Ranges, hurry: bool = False
-) -> Iterator[Claim]:
-    """That it is finite, and then each built-in constraint, along the first variable of the box.
+class Effort(NamedTuple):
+    """How hard a proof over a box tries."""
 
-    In a ``hurry`` only the cells are asked, and a claim that they do not prove is not looked into.
-    """
+    share: float
+    """Of the most work that a claim may take."""
+    cells_only: bool = False
+    """Whether a claim that the cells do not prove at once is left at that."""
+
+
+FULL = Effort(1.0)
+
+
+def claims_over(
+    text: str, constraints: Sequence[_Constraint], box: Ranges, effort: Effort = FULL
+) -> Iterator[Claim]:
+    """That it is finite in the box, and then each built-in constraint in its part of the box."""
     tree = read(text, box)
-    variable, (low, high) = next(iter(box.items()))
-    is_curve = not hurry and set(variables(tree)) <= {variable}
-    whole = _Part(tree, box, scales_of(tree, constraints, box), WORK, is_curve)
-    finite = whole.finite()
+    finite = _Part(tree, box, scales_of(tree, constraints, box), effort).finite()
     yield finite.as_claim("finite", "is defined and finite")
 
-    work = WORK if finite.verdict == PROVED else WORK / 10  # Little but a refutation can follow.
+    if finite.verdict != PROVED:  # Little but a refutation can follow.
+        effort = effort._replace(share=effort.share / 10)
     for constraint in constraints:
-        if not isinstance(constraint, Term):
-            over = {variable: (max(constraint.over[0], low), min(constraint.over[1], high))}
-            part = replace(whole, box=box | over, work=work)
-            statement, finding = _judged(constraint, part, hurry)
-            yield finding.as_claim(constraint.name, f"{statement} for {spans(over)}")
+        if isinstance(constraint, Term):
+            continue
+        covered = region(constraint, box)
+        variable = next(iter(covered))
+        scales = scales_of(tree, constraints, {variable: box[variable]} | box)
+        statement, finding = _judged(constraint, _Part(tree, covered, scales, effort))
+        told = {name: ends for name, ends in covered.items() if ends != box[name]}
+        where = spans({variable: covered[variable]} | told)
+        along = f"along {variable}, " if constraint.variable else ""
+        yield finding.as_claim(constraint.name, f"{along}{statement} for {where}")
 
 
-def _judged(constraint: _Band | Modes, part: "_Part", hurry: bool) -> tuple[str, Finding]:
+def _judged(constraint: _Band | Modes, part: "_Part") -> tuple[str, Finding]:
     """A constraint in words, and the verdict on it."""
     if isinstance(constraint, Modes):
         return claims.statements(constraint.count)["modes"], part.modes(constraint.count)
     slack = part.scales.slack(constraint)
     finding = part.within(constraint)
     if isinstance(constraint, Falling | Rising) and part.length > 0:
-        if finding.verdict != PROVED and not hurry:
+        if finding.verdict != PROVED and not part.effort.cells_only:
             finding = part.monotone(constraint)
         change = "rises" if isinstance(constraint, Falling) else "falls"
         return f"never {change} by more than {slack * part.scales.length:.2g}", finding
@@ -79,17 +92,20 @@ def _judged(constraint: _Band | Modes, part: "_Part", hurry: bool) -> tuple[str,
 
 @dataclass(frozen=True)
 class _Part:
-    """A formula on the part of the box that one claim covers.
-
-    One that ``is_curve`` has only the first variable. What the cells leave open of it goes to the
-    prover of curves, so that it gets the verdict that it would get there.
-    """
+    """A formula on the part of the box that one claim covers, with that claim's variable first."""
 
     tree: Node
     box: Ranges
     scales: Scales
-    work: float
-    is_curve: bool
+    effort: Effort
+
+    @property
+    def is_curve(self) -> bool:
+        """Whether what the cells leave open goes to the prover of curves.
+
+        A formula of the first variable alone then gets the verdict that it would get there.
+        """
+        return not self.effort.cells_only and set(variables(self.tree)) <= {next(iter(self.box))}
 
     @property
     def length(self) -> float:
@@ -101,7 +117,7 @@ class _Part:
         """Every step is defined and within the range of a double."""
         finding = _between(self._enclosure(_VALUE), Range(-np.inf, np.inf), must_exist=self.tree)
         if finding.verdict == UNDECIDED and self.is_curve:
-            return _as_curve(claims.finite, self.tree, self.box, as_cell(self.box), _UNDEFINED)
+            return self._as_curve(claims.finite, self.tree, _UNDEFINED)
         return finding
 
     def within(self, band: _Band) -> Finding:
@@ -111,7 +127,7 @@ class _Part:
         finding = _between(self._enclosure(band.order), limits)
         if band.order == _VALUE and self._is_open_curve(finding):
             judge = partial(claims.bounded, limits=limits)
-            return _as_curve(judge, self.tree, self.box, as_cell(self.box), "it fails for")
+            return self._as_curve(judge, self.tree, "it fails for")
         return finding
 
     def modes(self, count: int) -> Finding:
@@ -122,7 +138,7 @@ class _Part:
             height = self.scales.height * (self.length / self.scales.length) ** 2
             mapped = formula("f/height", f=self.tree, height=height)
             judge = partial(claims.modes, claimed=count)
-            return _as_curve(judge, mapped, self.box, as_cell(self.box), "it has another count for")
+            return self._as_curve(judge, mapped, "it has another count for")
         return finding
 
     def monotone(self, band: Falling | Rising) -> Finding:
@@ -135,11 +151,11 @@ class _Part:
         else:
             height, fault = -self.scales.height, "it falls for"
         mapped = formula("f/height", f=self.tree, height=height)  # This must fall, in either case.
-        cells = as_cell(self.box)
         if self.is_curve:
-            return _as_curve(claims.falling, mapped, self.box, cells, fault)
+            return self._as_curve(claims.falling, mapped, fault)
 
-        enclosure = Enclosure(mapped, _SLOPE, self.box, self.work)
+        cells = as_cell(self.box)
+        enclosure = Enclosure(mapped, _SLOPE, self.box, self.effort.share * WORK)
         gentle = claims.RISE / 2 / self.length  # Such a slope adds up to half the tolerance.
         steepest = gentle
         while enclosure.affords(cells.shape[-1]):
@@ -149,7 +165,7 @@ class _Part:
                 worst = np.nanargmax(least_at_centre)
                 steepest = least_at_centre[worst]
                 line = _line_through(middles(cells)[:, worst], self.box)
-                on_line = _as_curve(claims.falling, mapped, self.box, line, fault)
+                on_line = self._as_curve(claims.falling, mapped, fault, line)
                 if on_line.verdict == REFUTED:
                     return on_line
             unsettled = np.flatnonzero(~(slopes.whole[1] < gentle))
@@ -159,7 +175,12 @@ class _Part:
         return _undecided(self.box, cells)
 
     def _enclosure(self, order: int) -> Enclosure:
-        return Enclosure(self.tree, order, self.box, self.work)
+        return Enclosure(self.tree, order, self.box, self.effort.share * WORK)
+
+    def _as_curve(self, judge: Judge, tree: Node, fault: str, line: Array | None = None) -> Finding:
+        cell = as_cell(self.box) if line is None else line
+        splits = max(round(self.effort.share * splitting.SPLITS), splitting.FEW_SPLITS)
+        return _as_curve(judge, tree, self.box, cell, fault, splits)
 
     def _is_open_curve(self, finding: Finding) -> bool:
         """Whether the prover of curves may settle what the cells did not."""
@@ -185,7 +206,7 @@ def _line_through(point: Array, box: Ranges) -> Array:
 
 
 def _as_curve(
-    judge: Judge, tree: Node, box: Ranges, cell: Array, fault: str, splits: int = splitting.SPLITS
+    judge: Judge, tree: Node, box: Ranges, cell: Array, fault: str, splits: int
 ) -> Finding:
     """What the prover of curves finds on the diagonal of one cell, which it sees as [0, 1].
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from pcsr._errors import InputError
 from pcsr._runs.record import ModelScore, Record, water_scale
-from pcsr._search.result import tree_of
+from pcsr._search.equation import tree_of
 from pcsr._soil import baselines
 from pcsr._soil.baselines import Baseline
 from pcsr._soil.sample import Sample

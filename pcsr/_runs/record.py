@@ -7,7 +7,7 @@ from typing import Any, Self
 from pcsr._display.text import significant
 from pcsr._proof import Certificate
 from pcsr._runs.band import Band
-from pcsr._search.result import Equation, Step
+from pcsr._search.equation import Equation, Step
 from pcsr._soil.curve import Curve
 from pcsr._soil.sample import Sample, full_water, shrinks
 from pcsr._types import Array, Count, Interval, Size

@@ -4,59 +4,38 @@
 """
 
 from dataclasses import asdict, replace
-from itertools import groupby
 from pathlib import Path
 from typing import Any
 
 from pcsr import _document
 from pcsr._algebra import parse
-from pcsr._document import Schema
 from pcsr._errors import InputError, concerning
 from pcsr._proof import Certificate, certify
 from pcsr._runs.band import Band
 from pcsr._runs.record import ModelScore, Record
-from pcsr._search.result import Equation, Step
-from pcsr._types import Count, Interval, Positive, Size
-from pcsr.loss import Loss
+from pcsr._search.equation import Equation
+from pcsr._search.front_json import (
+    StoredEquation,
+    Stretch,
+    figures_of,
+    history_of,
+    on_front,
+    stretches_of,
+)
+from pcsr._types import Count, Interval, Positive
 from pcsr.mapping import Mapping
 
 FORMAT_VERSION = 3
 """The newest. A fit is written in the lowest version that holds it."""
 FILE_NAME = "fit.json"
-_MAX_ITERATIONS = 10_000_000
 _EDITED = (
     "The equation was edited after the fit. Its proof was redone; "
     "the other stored figures describe the original."
 )
 
 
-class _Loss(Schema):
-    data: Size
-    physics: Size
-    mode: Size
-    total: Size
-    terms: dict[str, Size]
-
-
-class _Scored(Schema):
-    complexity: Count
-    modes: Count
-    loss: _Loss
-
-    def as_a(self, kind: Any, **others: Any) -> Any:
-        return super().as_a(kind, loss=self.loss.as_a(Loss), **others)
-
-
-class _Stretch(_Scored):
-    """Consecutive iterations with the same figures."""
-
-    first: Count
-    last: Count
-
-
-class _Equation(_Scored):
-    expression: str
-    short: str | None = None
+class _Equation(StoredEquation):
+    """An equation in mapped suction."""
 
     def __post_init__(self) -> None:
         with concerning("expression"):
@@ -80,7 +59,7 @@ class StoredRecord(_Equation, kw_only=True):
     certificate: Certificate
     comparison: tuple[ModelScore, ...]
     front: list[_Equation]
-    history: list[_Stretch]
+    history: list[Stretch]
     band: Band | None
 
     def __post_init__(self) -> None:
@@ -97,7 +76,7 @@ class StoredRecord(_Equation, kw_only=True):
         record = self.as_a(
             Record,
             front=tuple(equation.as_a(Equation) for equation in self.front),
-            history=_history(self.history),
+            history=history_of(self.history),
             variant=self.settings.get("variant"),
             engine=self.settings.get("engine"),
         )
@@ -142,7 +121,7 @@ def keys_of(record: Record) -> dict[str, Any]:
         "format_version": 2 if any("erfc" in text for text in texts) else 1,
         "name": record.name,
         "expression": record.expression,
-        **_figures(record),
+        **figures_of(record),
         "mapping": {key: float(value) for key, value in asdict(record.mapping).items()},
         "unit": record.unit,
         "quantity": record.quantity,
@@ -155,43 +134,7 @@ def keys_of(record: Record) -> dict[str, Any]:
         "notes": list(record.notes),
         "certificate": {"proved": record.certificate.proved, **asdict(record.certificate)},
         "comparison": list(record.comparison),
-        "front": list(map(_on_front, record.front)),
-        "history": _stretches(record.history),
+        "front": list(map(on_front, record.front)),
+        "history": stretches_of(record.history),
         "band": record.band,
     }
-
-
-def _on_front(equation: Equation) -> dict[str, Any]:
-    short = {"short": equation.short} if equation.short else {}
-    return {"expression": equation.expression, **short, **_figures(equation)}
-
-
-def _figures(scored: Record | Equation | Step) -> dict[str, Any]:
-    loss = {name: getattr(scored.loss, name) for name in _Loss.__struct_fields__}
-    return {"complexity": scored.complexity, "modes": scored.modes, "loss": loss}
-
-
-def _stretches(history: tuple[Step, ...]) -> list[dict[str, Any]]:
-    """One entry for each stretch of consecutive iterations with the same figures."""
-
-    def key(numbered: tuple[int, Step]) -> tuple[int, dict[str, Any]]:
-        index, step = numbered
-        skipped = step.iteration - index  # It changes where the history has a gap.
-        return skipped, _figures(step)
-
-    stretches = []
-    for (_, figures), numbered in groupby(enumerate(history), key):
-        iterations = [step.iteration for _, step in numbered]
-        stretches.append({"first": iterations[0], "last": iterations[-1], **figures})
-    return stretches
-
-
-def _history(stretches: list[_Stretch]) -> tuple[Step, ...]:
-    steps: list[Step] = []
-    for index, stretch in enumerate(stretches):
-        before = steps[-1].iteration if steps else -1
-        if not before < stretch.first <= stretch.last <= _MAX_ITERATIONS:
-            raise InputError(f"history[{index}] must be a run of iterations after the one before")
-        figures = stretch.complexity, stretch.modes, stretch.loss.as_a(Loss)
-        steps += [Step(number, *figures) for number in range(stretch.first, stretch.last + 1)]
-    return tuple(steps)

@@ -9,9 +9,9 @@ from pcsr._runs import bootstrap, comparison
 from pcsr._runs.plan import Choices, Plan
 from pcsr._runs.record import Record, measured_range, water_scale
 from pcsr._search import certified, engines
+from pcsr._search.equation import Equation, tree_of
+from pcsr._search.front import Found, summarise
 from pcsr._search.problem import Outcome
-from pcsr._search.result import Equation, Result, tree_of
-from pcsr._search.searching import summarise
 from pcsr._soil.baselines import Baseline
 from pcsr._soil.sample import Sample
 
@@ -29,7 +29,7 @@ def search(plan: Plan, progress: bool = False, most_constants: float = math.inf)
         best, result = _proved(plan, outcome, most_constants)
     else:
         result = summarise(outcome, plan.problem)
-        best = result.best
+        best = result.front[-1]
     certificate = certify(best.expression, plan.choices.modes)
     settings = plan.recorded | outcome.recorded
     return replace(
@@ -42,7 +42,7 @@ def search(plan: Plan, progress: bool = False, most_constants: float = math.inf)
     )
 
 
-def _proved(plan: Plan, outcome: Outcome, most_constants: float) -> tuple[Equation, Result]:
+def _proved(plan: Plan, outcome: Outcome, most_constants: float) -> tuple[Equation, Found]:
     """The recommended equation with its constants rounded, and the proved front that holds it."""
     modes = plan.choices.modes
     front = certified.proved_front(outcome.candidates, plan.problem, modes)
@@ -56,7 +56,7 @@ def _proved(plan: Plan, outcome: Outcome, most_constants: float) -> tuple[Equati
     best = recommended
     if not outcome.interrupted:  # After Ctrl-C, nobody wants to wait for rounding.
         best = certified.rounded(recommended, plan.problem, plan.searched, modes)
-    return best, Result(certified.with_member(front, recommended, best))
+    return best, Found(certified.with_member(front, recommended, best))
 
 
 def finished(record: _R, plan: Plan, models: list[Baseline]) -> _R:

@@ -1,31 +1,25 @@
 """A folder of finished runs, so that nobody waits twice for one search."""
 
-import math
 from collections.abc import Callable
-from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-import numpy as np
 from filelock import FileLock
 
-from pcsr._algebra import Node, parse
 from pcsr._errors import InputError, concerning, saving_in
 from pcsr._files import DATA
 from pcsr._runs import run_json
 from pcsr._runs.plan import Plan, plan_for
 from pcsr._runs.record import Record
 from pcsr._runs.result import Run
-from pcsr._search.problem import DEFAULT_SEED, Problem
-from pcsr._search.result import Equation
+from pcsr._search.problem import DEFAULT_SEED
+from pcsr._search.rescoring import rescore
 from pcsr._soil.datasets import CATALOGUE, Dataset
 from pcsr._types import FilePath
-from pcsr.loss import Loss
 
 STORED = DATA / "results"
 """The runs that come with the book."""
 LOCKS = ".locks"
-_NUDGES = 1 + 2.0**-52 * np.arange(-4, 5)  # factors that change only a number's last bits
 
 
 class Store:
@@ -165,36 +159,3 @@ def _is_result_of(plan: Plan, stored: Record) -> bool:
         and "constraints" not in stored.settings
         and all(stored.settings.get(key) == value for key, value in wanted.items())
     )
-
-
-def rescore(saved: Record | Equation, problem: Problem) -> None:
-    """Raise ``InputError`` unless an equation has its saved size and loss on this problem."""
-    tree = parse(saved.expression)
-    loss = problem.loss(tree)
-    same_loss = _close(saved.loss, loss)
-    if not same_loss:
-        same_loss = _close(saved.loss, loss, slack=3 * _rounding_spread(tree, problem))
-    # An operator of a user's own counts as one node, and is stored written out.
-    same_size = tree.size == saved.complexity or bool(saved.short)
-    if not (same_loss and same_size):
-        raise InputError(
-            f"a saved result is stale: an equation saved with loss {saved.loss.total:.8g} now has "
-            f"loss {loss.total:.8g}; search again"
-        )
-
-
-def _rounding_spread(tree: Node, problem: Problem) -> float:
-    """How far the RMSE moves with the last bits of the mapped suctions.
-
-    A search can end on the sine of a huge number, whose loss depends on a machine's rounding.
-    """
-    nudged = (replace(problem, x=problem.x * nudge) for nudge in _NUDGES)
-    errors = [each.loss(tree).data ** 0.5 for each in nudged]
-    return max(errors) - min(errors)
-
-
-def _close(saved: Loss, now: Loss, slack: float = 0.0) -> bool:
-    """Whether the square root of each part of two losses is the same, to within rounding."""
-    pairs = [(saved.data, now.data), (saved.physics, now.physics), (saved.mode, now.mode)]
-    # An error is a difference of numbers near 1, so its last digits are absolute.
-    return all(math.isclose(a**0.5, b**0.5, rel_tol=1e-7, abs_tol=1e-9 + slack) for a, b in pairs)

@@ -8,9 +8,9 @@ import numpy as np
 from pcsr._algebra import Node, jet, tidy
 from pcsr._proof import prove
 from pcsr._search.engines import retune
+from pcsr._search.equation import Equation, tree_of
+from pcsr._search.front import WORTH_PROVING, assess, pareto
 from pcsr._search.problem import Problem
-from pcsr._search.result import Equation, tree_of
-from pcsr._search.searching import WORTH_PROVING, assess, pareto
 from pcsr.loss import score
 
 _RESOLUTION = 0.002  # Errors in saturation well below this are not worth a longer equation.

@@ -1,28 +1,41 @@
 """What an engine is given, and what it returns."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from numbers import Integral
 from typing import Any
 
 import numpy as np
 
-from pcsr._algebra import MAX_DEPTH, Node, operators_in
+from pcsr._algebra import MAX_DEPTH, Evaluator, Node, formula, operators_in
 from pcsr._errors import InputError, SearchError
 from pcsr._numerics.pooling import Weighted
 from pcsr._types import Array, Interval, Ranges
 from pcsr.constraints import _Constraint
-from pcsr.loss import _COLLOCATION_POINTS, Loss, _collocation, score
+from pcsr.loss import Loss, _loss
 
 PAPER_OPERATORS = ("+", "*", "sin", "cos", "exp", "log")
 DEFAULT_SEED = 0
-GUARD_POINTS = 1537
 _LIMITS = {
     "iterations": (1, 100_000),
     "max_nodes": (3, MAX_DEPTH),  # so that every result can be parsed again
     "seed": (0, 2**32 - 1),
     "threads": (1, 1024),
 }
+
+
+@dataclass(frozen=True)
+class Aims:
+    """What a proved search asks of the engine beyond the constraints, on axes scaled near 1."""
+
+    loss_floor: float
+    """A loss below this is as good as none."""
+    idle_factor: float
+    """The factor on the loss for each limit on a derivative that the tree does not have at all."""
+    linear_in: frozenset[str]
+    """The variables in which a tree must be linear by its form."""
+    curvature_floors: Mapping[str, float]
+    """For each variable, the largest curvature that has no sign."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,13 +53,24 @@ class Problem:
     data_loss: Node | None = None
     """What a residual r costs, if not its square."""
     variables: tuple[str, ...] = ("s",)
-    """The name of ``x``, of which the constraints speak, and then those of the others."""
+    """The name of ``x``, and then those of the others."""
     others: tuple[Array, ...] = ()
     """A column for each of the other variables."""
     box: Ranges = field(default_factory=dict)
-    """Their ranges, over all of which the constraints hold."""
+    """Their ranges."""
     breach: float = 1.0
     """What it costs to break a hard constraint: more than any useful equation's loss."""
+    loss_weights: Array | None = None
+    """Each point's weight in the loss that is reported. That loss ignores ``counts``."""
+    start: tuple[Node, ...] = ()
+    """Trees to put in the first population."""
+    aims: Aims | None = None
+    """With these, the constraints are also checked most closely where the points lie closest."""
+
+    @property
+    def ranges(self) -> Ranges:
+        """The box of all the variables."""
+        return {self.variables[0]: self.domain, **self.box}
 
     @property
     def columns(self) -> Array:
@@ -59,9 +83,17 @@ class Problem:
         return np.ones(len(self.x)) if self.counts is None else self.counts
 
     def loss(self, tree: Node) -> Loss:
-        """The tree's loss by ``pcsr.loss.score``, with every point counted once."""
-        x = self.columns.T
-        return score(tree, x, self.y, self.constraints, self.domain, self.data_loss, box=self.box)
+        """The tree's loss, as ``pcsr.loss.score`` gives it."""
+        asked = self.constraints, self.ranges, self.data_loss, self.loss_weights
+        return _loss(tree, self.columns, self.y, *asked)
+
+    def cost(self, residual: float) -> float:
+        """The data loss of a point that is missed by this much."""
+        return float(Evaluator(self.data_loss or formula("r*r"))(r=np.float64(residual))[0])
+
+    def without_constraints(self) -> "Problem":
+        """The points alone."""
+        return replace(self, constraints=(), tolerances=None)
 
     def pooled(self, limit: int) -> "Problem":
         """The problem with at most ``limit`` points, in order of x, each with its count.
@@ -70,20 +102,14 @@ class Problem:
         """
         if not self.others:
             x, y, counts = Weighted(self.x, self.y, self.weights).at_most(limit)
-            return replace(self, x=x, y=y, counts=counts)
+            return replace(self, x=x, y=y, counts=counts, loss_weights=None)
         places, keys = np.unique(self.columns, axis=1, return_inverse=True)
         _, y, counts = Weighted(self.x, self.y, self.weights).pooled(keys.ravel())
         shuffled = np.random.default_rng(0).permutation(len(y))
         kept = np.sort(shuffled[:limit])
         x, *others = places[:, kept]
-        return replace(self, x=x, y=y[kept], counts=counts[kept], others=tuple(others))
-
-    def grids(self, guard: bool) -> list[Array]:
-        """Where any constraints are checked: the collocation points, and then the guard's."""
-        if not self.constraints:
-            return []
-        counts = [_COLLOCATION_POINTS, GUARD_POINTS] if guard else [_COLLOCATION_POINTS]
-        return [_collocation(self.domain, self.constraints, count) for count in counts]
+        points = {"x": x, "y": y[kept], "counts": counts[kept], "others": tuple(others)}
+        return replace(self, loss_weights=None, **points)
 
 
 @dataclass(frozen=True)

@@ -1,62 +1,113 @@
-"""What a search returns: its front of equations, and the history of its best one."""
+"""``Result``: what a user gets from a search."""
 
-from dataclasses import dataclass, field
+from collections.abc import Mapping
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
 
-from pcsr._algebra import Node, read
-from pcsr._proof import Certificate
-from pcsr.loss import Loss
+from numpy.typing import ArrayLike
 
+from pcsr._display import drawing
+from pcsr._errors import saving_in
+from pcsr._files import write_atomically
+from pcsr._search import plots, result_json, summary
+from pcsr._search.equation import Equation
+from pcsr._search.findings import Findings
+from pcsr._types import Array, FilePath
 
-@dataclass(frozen=True)
-class Equation:
-    """One equation that a search found, with its size and its loss."""
-
-    expression: str
-    """The formula as text, with each operator of your own written out."""
-    complexity: int
-    """How many operators, constants and variables it has. An operator of your own counts as one."""
-    modes: int
-    """How often its curve turns from concave to convex, at the collocation points."""
-    loss: Loss
-    """Its error at the points, and the penalties of the constraints."""
-    short: str | None = None
-    """The same formula in your own operators, if it has any."""
-    _tree: Node | None = field(default=None, compare=False, repr=False)
-    certificate: Certificate | None = field(default=None, compare=False, repr=False)
-    """In several variables, the proof of the constraints over the whole box."""
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 
-@dataclass(frozen=True)
-class Step:
-    """The equation with the lowest loss after one iteration, as a point on a learning curve."""
+class Result(Findings):
+    """The equations that a search found, with its points and how its loss fell.
 
-    iteration: int
-    """The iteration's number, from 1."""
-    complexity: int
-    """How many operators, constants and variables the equation has."""
-    modes: int
-    """How often its curve turns from concave to convex, at the collocation points."""
-    loss: Loss
-    """Its error at the points, and the penalties of the constraints."""
+    It prints as a summary, and shows as a table and a plot in a notebook.
+    """
 
+    def predict(self, x: ArrayLike | Mapping[str, ArrayLike]) -> Array:
+        """The same as ``best.predict``."""
+        return self.best.predict(x)
 
-@dataclass(frozen=True)
-class Result:
-    """The equations that a search found, and how its loss fell."""
+    def sympy(self, symbols: Mapping[str, Any] | None = None) -> Any:
+        """The same as ``best.sympy``."""
+        return self.best.sympy(symbols)
 
-    front: tuple[Equation, ...]
-    """The equations from the shortest on. Each has a lower loss than every shorter one."""
-    history: tuple[Step, ...] = ()
-    """A step for each iteration that ended with an equation of finite loss."""
-    interrupted: bool = False
-    """Whether Ctrl-C ended the search early."""
+    def latex(self, digits: int | None = 3, symbols: Mapping[str, str] | None = None) -> str:
+        """The same as ``best.latex``."""
+        return self.best.latex(digits, symbols)
 
-    @property
-    def best(self) -> Equation:
-        """The equation with the lowest loss, which is the last of the front."""
-        return self.front[-1]
+    def plot(self, ax: "Axes | None" = None, *, equation: Equation | None = None) -> "Axes":
+        """Draw an equation with the points, beside the front of loss against size.
 
+        Two variables give a curve for each of a few values of the second. More give the equation's
+        values against those of the points.
 
-def tree_of(equation: Equation) -> Node:
-    """The equation's tree as it was searched, in which a user's operator is one node."""
-    return equation._tree or read(equation.expression)
+        Parameters
+        ----------
+        ax : matplotlib.axes.Axes, optional
+            Where to draw the equation and the points, without the front. By default, a new figure
+            has both.
+        equation : Equation, optional
+            Any member of ``front``. By default, ``best``.
+
+        Returns
+        -------
+        matplotlib.axes.Axes
+            The axes of the equation.
+
+        Examples
+        --------
+        >>> import numpy as np, pcsr
+        >>> x = np.linspace(0, 1, 20)
+        >>> result = pcsr.search(x, np.exp(-3 * x), proved=True, max_nodes=4, iterations=2)
+        >>> [ax.get_xlabel() for ax in result.plot().figure.axes]
+        ['s', 'Nodes']
+        """
+        shown = equation or self.best
+        if ax is None:
+            return drawing.on_screen(plots.SIZE, lambda new: plots.both(new, self, shown)).axes[0]
+        plots.with_points(ax, self, shown)
+        return ax
+
+    def save(self, path: FilePath, *, points: bool = True) -> Path:
+        """Write a JSON file that ``pcsr.load`` opens.
+
+        Parameters
+        ----------
+        path : str or path
+            The file, or a folder that is there, which gets a ``result.json``.
+        points : bool, default True
+            Whether the file holds the points. Leave them out if they are not yours to share.
+
+        Returns
+        -------
+        pathlib.Path
+            The file.
+
+        Raises
+        ------
+        InputError
+            If the file cannot be written. One that was there is then left as it was.
+
+        Examples
+        --------
+        >>> import numpy as np, pcsr
+        >>> x = np.linspace(0, 1, 20)
+        >>> result = pcsr.search(x, np.exp(-3 * x), proved=True, max_nodes=4, iterations=2)
+        >>> from tempfile import TemporaryDirectory
+        >>> with TemporaryDirectory() as folder:
+        ...     pcsr.load(result.save(folder)) == result
+        True
+        """
+        path = Path(path)
+        with saving_in(path.parent):
+            if path.is_dir():
+                path /= result_json.FILE_NAME
+            write_atomically(path, result_json.dumps(self, points))
+        return path
+
+    def __repr__(self) -> str:
+        return summary.as_text(self)
+
+    def _repr_html_(self) -> str:
+        return summary.as_html(self)

@@ -1,28 +1,41 @@
 """A search on any points under any constraints, and its front of equations."""
 
-import math
-from collections.abc import Callable, Iterable, Sequence
+import warnings
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 from typing import Any
 
+import numpy as np
 from numpy.typing import ArrayLike
 
-from pcsr._algebra import Defined, Node, checked_names, expanded, read
-from pcsr._checks import checked_columns, checked_constraints, checked_data_loss
+from pcsr._algebra import expanded
+from pcsr._checks import (
+    checked_columns,
+    checked_constraints,
+    checked_data_loss,
+    checked_weights,
+    listed_constraints,
+)
 from pcsr._errors import InputError
-from pcsr._numerics.regions import checked_box, checked_range, slices
-from pcsr._proof import prove_over
-from pcsr._search import engines
-from pcsr._search.problem import DEFAULT_SEED, PAPER_OPERATORS, Outcome, Problem, Settings
-from pcsr._search.result import Equation, Result, Step
-from pcsr._search.variants import hardened
+from pcsr._numerics.regions import checked_box, checked_range
+from pcsr._proof import Effort, prove_over
+from pcsr._search import engines, hard, judging, proved as proved_search, sampling, tables
+from pcsr._search.equation import Equation, tree_of
+from pcsr._search.findings import scope_of
+from pcsr._search.front import WORTH_PROVING, Found, assess, learning_curve, pareto, summarise
+from pcsr._search.problem import DEFAULT_SEED, PAPER_OPERATORS, Problem, Settings
+from pcsr._search.result import Result
+from pcsr._search.starting import starting_trees
+from pcsr._search.variants import asks_for_retention, with_steps
+from pcsr._sweeps import names_a_variable, stretched
 from pcsr._types import Array, Interval, Ranges
-from pcsr.constraints import _Constraint
-from pcsr.loss import Loss, _collocation, _sampled_modes
+from pcsr.constraints import Term, _Constraint
 
-WORTH_PROVING = 0.96
-"""A longer equation joins a proved front if its loss is this share or less."""
+_CELLS_ONLY = Effort(share=1.0, cells_only=True)
+_ADVICE = (
+    "Constraints are only penalties here; proved=True holds an equation to them, in any units."
+)
 
 
 def search(
@@ -40,27 +53,31 @@ def search(
     engine: str = "builtin",
     progress: bool = False,
     data_loss: str = "r*r",
-    variables: Sequence[str] = ("s",),
+    variables: Sequence[str] = tables.UNNAMED,
     box: Ranges | None = None,
+    proved: bool = False,
+    weights: ArrayLike | None = None,
+    start: Any = (),
 ) -> Result:
     """Search for equations that follow some points and obey constraints on their shape.
 
-    Expression trees are evolved under a loss that adds a penalty for each constraint to the error
-    at the points. The points may be in any units. Ctrl-C returns the best found so far.
+    With ``proved=True``, the points may be in any units, and every equation is proved to obey the
+    constraints. Without it, this is the paper's method, for axes of a size near 1: each constraint
+    adds a penalty to the error at the points, and a warning says if the best equation visibly
+    breaks one. In several variables the constraints are always proved.
 
-    With several variables, the constraints speak of the first. They are then proved for all values
-    of the others in a box, and each equation has a ``certificate``.
+    Ctrl-C returns the best found so far.
 
     Parameters
     ----------
-    x : array_like
+    x : array_like, DataFrame or dict
         The value of the variable at each point. With several variables, a column for each.
     y : array_like
         The value that the equation should have at each point.
     constraints : sequence, optional
         Any of the classes in ``pcsr.constraints``. By default, none.
     domain : (float, float), optional
-        Where the constraints are checked. By default, the range of the first variable.
+        The range of the first variable in which the constraints hold. By default, its column's.
     operators : sequence of str, optional
         Any of ``+ - * / sin cos exp log tanh sqrt erfc``, and definitions of your own such as
         ``"sigmoid(x) = 1/(1 + exp(-x))"``. By default, the paper's ``+ * sin cos exp log``.
@@ -81,139 +98,166 @@ def search(
         Whether to show a bar on stderr.
     data_loss : str, default "r*r"
         What one residual ``r`` costs, as a formula such as ``"abs(r)"``.
-    variables : sequence of str, default ("s",)
-        The names of the columns of ``x``, as the equations will write them.
+    variables : sequence of str, optional
+        The names of the columns of ``x``, as the equations will write them. By default, a
+        DataFrame's own, or else ``s``.
     box : dict, optional
-        Wider ranges for variables after the first, such as ``{"e": (0.6, 1.2)}``. By default,
-        the constraints hold over the range of each one's column.
+        Wider ranges for any variables, such as ``{"e": (0.6, 1.2)}``. By default, the constraints
+        hold over the range of each column, and wherever they name a variable's range themselves.
+    proved : bool, default False
+        Whether to return only equations that are proved to be finite and to obey the constraints
+        everywhere in the box. A longer one is then kept only if it gains more than noise would.
+    weights : array_like, optional
+        How much each point counts in the loss, such as 1/variance. By default, all count alike.
+    start : list, optional
+        Formulas, equations or earlier results to put in the first population.
 
     Returns
     -------
     Result
         Its ``front`` runs from the shortest equation to the one with the lowest loss, which is
-        ``best``. Each has an ``expression``, a ``complexity``, its ``modes`` and a ``loss``.
-        ``history`` has the lowest loss after each iteration, and ``interrupted`` says whether
-        Ctrl-C ended the search.
+        ``best``. Each has an ``expression``, a ``loss`` and a ``certificate``, and can ``predict``.
 
     Raises
     ------
     InputError
         If an argument cannot be used.
     SearchError
-        If no equation is finite on the points or, in several variables, none is proved.
+        If no equation is finite on the points, or none is proved. It names the constraint that
+        stood in the way.
 
     Examples
     --------
     >>> import numpy as np
     >>> import pcsr
-    >>> x = np.linspace(0, 1, 20)
+    >>> seconds = np.linspace(0, 50_000, 20)
+    >>> pascals = 2e5 * np.exp(-seconds / 1e4)
     >>> falling = pcsr.constraints.Falling()
-    >>> result = pcsr.search(x, np.exp(-3 * x), [falling], max_nodes=4, iterations=2)
-    >>> result.best.complexity
-    4
-    >>> result.best.loss.total < 1e-12
+    >>> result = pcsr.search({"t": seconds}, pascals, [falling], proved=True, iterations=2)
+    >>> result.best.expression
+    '200000*exp(-0.0001*t)'
+    >>> result.best.certificate.proved
     True
     """
     unchecked: Any = operators  # Settings checks them, and splits a text.
     settings = Settings(
         unchecked, iterations, max_nodes=max_nodes, seed=seed, threads=threads, guard=guard
     )
-    names = checked_names(variables, settings.operators)
-    (x, *others), y = checked_columns(x, y, len(names))
-    domain = checked_range("the domain", _extent(x) if domain is None else domain)
-    extents = {name: _extent(column) for name, column in zip(names[1:], others, strict=True)}
-    problem = Problem(
-        x,
-        y,
-        checked_constraints(constraints, domain),
-        domain,
-        data_loss=checked_data_loss(data_loss),
-        variables=names,
-        others=tuple(others),
-        box=_box(extents, checked_box(box)),
-    )
-    if others and problem.constraints:
-        problem, settings = hardened(problem, settings)
-    return summarise(engines.run(engine, problem, settings, progress), problem)
+    headings = tables.named(x, variables, settings.operators)
+    names = tuple(headings)
+    if tables.headings_of(x):
+        x = np.transpose(tables.columns_of(x, headings))
+    columns, values = checked_columns(x, y, len(names))
+    weights = checked_weights(weights, len(values))
 
+    listed = listed_constraints(constraints, names)
+    ranges = _ranges(dict(zip(names, columns, strict=True)), domain, box)
+    ranges = stretched(ranges, listed if proved else filter(names_a_variable, listed))
+    problem = _problem(columns, values, weights, listed, ranges, data_loss)
+    problem = replace(problem, start=starting_trees(start, problem, settings))
 
-def _extent(column: Array) -> Interval:
-    return float(column.min()), float(column.max())
-
-
-def _box(extents: Ranges, wider: Ranges) -> Ranges:
-    """The range of each variable after the first: the user's ``wider`` one, or its column's."""
-    if unknown := wider.keys() - extents:
-        raise InputError(f"the box is for the variables after the first, and not for {unknown}")
-    box = checked_box(extents) | wider
-    for name, (low, high) in extents.items():
-        if low < box[name][0] or box[name][1] < high:
-            raise InputError(f"the box must hold every point, and {name} spans {low, high}")
-    return box
-
-
-def assess(expression: str | Node, problem: Problem) -> Equation:
-    """The expression as an ``Equation``: written out, read again, and scored with ``pcsr.loss``."""
-    if isinstance(expression, Node) and any(isinstance(n.op, Defined) for n in expression.walk()):
-        try:
-            plain = assess(expanded(expression), problem)
-        except (InputError, RecursionError):  # Written out, it is too long to be read again.
-            plain = Equation("", 0, 0, Loss(math.inf, math.inf, math.inf))
-        return replace(plain, complexity=expression.size, short=str(expression), _tree=expression)
-    text = str(expression)
-    tree = read(text, problem.variables)
-    columns = slices(problem.box).T[..., None]  # for each other variable, its value on each slice
-    held = dict(zip(problem.box, columns, strict=True))
-    modes = _sampled_modes(tree, _collocation(problem.domain), **held)
-    return Equation(text, tree.size, modes, problem.loss(tree))
-
-
-def pareto(
-    equations: Iterable[Equation],
-    share: float = 1.0,
-    accept: Callable[[Equation], Equation | None] = lambda equation: equation,
-) -> tuple[Equation, ...]:
-    """The equations whose loss is below this share of every shorter one's, from the shortest on.
-
-    ``accept`` returns an equation as it should stand on the front, or None to leave it out.
-    """
-    front: list[Equation] = []
-    loss_to_beat = math.inf
-    for equation in sorted(equations, key=lambda each: (each.complexity, each.loss.total)):
-        if not equation.loss.total < loss_to_beat:
-            continue
-        if accepted := accept(equation):
-            front.append(accepted)
-            loss_to_beat = share * accepted.loss.total
-    return tuple(front)
-
-
-def _learning_curve(outcome: Outcome, problem: Problem) -> tuple[Step, ...]:
-    """The outcome's history, scored with ``pcsr.loss``."""
-    scored = {tree: assess(tree, problem) for tree in set(outcome.history) if tree is not None}
-    return tuple(
-        Step(iteration, scored[tree].complexity, scored[tree].modes, scored[tree].loss)
-        for iteration, tree in enumerate(outcome.history, 1)
-        if tree is not None and math.isfinite(scored[tree].loss.total)
-    )
-
-
-def _certified(problem: Problem, equation: Equation) -> Equation | None:
-    """The equation with its proof over the problem's box, or None if it has none."""
-    box = {problem.variables[0]: problem.domain, **problem.box}
-    certificate = prove_over(equation.expression, problem.constraints, box)
-    return replace(equation, certificate=certificate) if certificate else None
-
-
-def summarise(outcome: Outcome, problem: Problem) -> Result:
-    """Score an engine's candidates again and keep the front, proved if constraints are hard."""
-    equations = (assess(tree, problem) for tree in outcome.candidates)
-    if problem.tolerances is None:
-        front = pareto(equations)
-        wanted = "is finite on the data"
+    notes: tuple[str, ...] = ()
+    if proved:
+        found = proved_search.search(problem, settings, engine, progress)
+    elif problem.others and problem.constraints:
+        found = _unscaled_surface(problem, settings, engine, progress)
     else:
-        front = pareto(equations, WORTH_PROVING, partial(_certified, problem))
-        wanted = "could be proved over the box; check the constraints, or allow more iterations"
+        found = summarise(engines.run(engine, problem, settings, progress), problem)
+        notes = tuple(sampling.visible_breaches(expanded(tree_of(found.front[-1])), problem))
+    if notes:
+        warnings.warn(" ".join([*notes, _ADVICE]), stacklevel=2)
+
+    recorded = _recorded(problem, settings, engine=engine, proved=bool(proved))
+    built_in = tuple(each for each in problem.constraints if not isinstance(each, Term))
+    scope = scope_of(headings, ranges, built_in, recorded)
+    front = tuple(replace(equation, _scope=scope) for equation in found.front)
+    target = getattr(y, "name", None)
+    return Result(
+        *found._replace(front=front),
+        notes=notes,
+        constraints=built_in,
+        settings=recorded,
+        x=columns.T.copy(),
+        y=values.copy(),
+        weights=None if weights is None else weights.copy(),
+        _target=target if isinstance(target, str) else "y",
+    )
+
+
+def _ranges(columns: Mapping[str, Array], domain: Interval | None, box: Ranges | None) -> Ranges:
+    """The range of each variable: the one that the user gave, or its column's."""
+    extents = {name: (float(each.min()), float(each.max())) for name, each in columns.items()}
+    given = checked_box(box)
+    for name, (low, high) in given.items():
+        if name not in extents:
+            raise InputError(
+                f"the box has {name!r:.40}, and the variables are {', '.join(extents)}"
+            )
+        if extents[name][0] < low or high < extents[name][1]:
+            raise InputError(f"the box must hold every point, and {name} spans {extents[name]}")
+
+    first = next(iter(extents))
+    if domain is not None and first in given:
+        raise InputError(f"give the range of {first} as the domain or in the box, and not in both")
+    ranges = extents | given
+    ranges[first] = checked_range("the domain", ranges[first] if domain is None else domain)
+    return checked_box(ranges)
+
+
+def _problem(
+    columns: Array,
+    y: Array,
+    weights: Array | None,
+    constraints: Sequence[_Constraint],
+    ranges: Ranges,
+    data_loss: str,
+) -> Problem:
+    """The problem, without the points that have no weight."""
+    if weights is not None:
+        counted = weights > 0
+        columns, y, weights = columns[:, counted], y[counted], weights[counted] / weights.max()
+    (_, domain), *others = ranges.items()
+    return Problem(
+        columns[0],
+        y,
+        checked_constraints(constraints, ranges),
+        domain,
+        counts=weights,
+        loss_weights=weights,
+        data_loss=checked_data_loss(data_loss),
+        variables=tuple(ranges),
+        others=tuple(columns[1:]),
+        box=dict(others),
+    )
+
+
+def _unscaled_surface(problem: Problem, settings: Settings, engine: str, progress: bool) -> Found:
+    """The paper's loss in several variables, with the built-in constraints hard and then proved."""
+    problem = hard.within_tolerance(problem)
+    settings = with_steps(settings, asks_for_retention(problem.constraints))
+    outcome = engines.run(engine, problem, settings, progress)
+
+    def with_proof(equation: Equation) -> Equation | None:
+        proof = prove_over(equation.expression, problem.constraints, problem.ranges, _CELLS_ONLY)
+        return replace(equation, _proof=proof) if proof else None
+
+    scored = partial(assess, problem=problem)
+    front = pareto(map(scored, (*outcome.candidates, *problem.start)), WORTH_PROVING, with_proof)
     if not front:
-        raise outcome.failure(f"the search found no equation that {wanted}")
-    return Result(front, _learning_curve(outcome, problem), outcome.interrupted)
+        raise outcome.failure(judging.obstacle(outcome.history, problem))
+    return Found(front, learning_curve(outcome.history, scored), outcome.interrupted)
+
+
+def _recorded(problem: Problem, settings: Settings, **others: Any) -> dict[str, Any]:
+    """The arguments that set the search's course, as a file can hold them."""
+    return {
+        "operators": list(map(str, settings.operators)),
+        "max_nodes": settings.max_nodes,
+        "iterations": settings.iterations,
+        "guard": bool(settings.guard),
+        "seed": settings.seed,
+        "data_loss": str(problem.data_loss or "r*r"),
+        "terms": [each.name for each in problem.constraints if isinstance(each, Term)],
+        "start": list(map(str, problem.start)),
+        **others,
+    }

@@ -5,18 +5,18 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from pcsr import _checks
-from pcsr._algebra import ZERO
 from pcsr._errors import InputError
-from pcsr._proof import scales_of_values
 from pcsr._search.problem import Problem, Settings
+from pcsr._sweeps import region
 from pcsr._types import Array
-from pcsr.constraints import Modes, Term, _Band, _Constraint, retention
+from pcsr.constraints import Modes, Term, _Constraint, retention
 
 VARIANTS = ("vanilla", "physics", "physics_mode", "certified")
 
 # What the search may break each of `retention`'s constraints by: slope, then each end's value and
 # slope, then modes. They sit inside the certificate's limits, so that its proof has room.
 _TOLERANCES: tuple[float, ...] = (4e-7, 5e-7, 9e-5, 5e-7, 9e-5, 0.0)
+_MAPPED = {"s": (0.0, 1.0)}
 _CERTIFIED = Settings(max_nodes=75, steps=True, islands=16, offspring=120)
 
 
@@ -53,25 +53,13 @@ def problem_for(
     return Problem(x, y, (*own, *added), tolerances=tolerances)
 
 
-def hardened(problem: Problem, settings: Settings) -> tuple[Problem, Settings]:
-    """A search whose built-in constraints are hard, with room left for their proof.
-
-    One that asks for a retention curve starts from steps, as ``certified`` does.
-    """
-    scales = scales_of_values(problem.y[None], problem.constraints, problem.domain)
-    tolerances = [
-        scales.slack(constraint) / 2 if isinstance(constraint, _Band) else math.inf
-        for constraint in problem.constraints
-    ]
-    loss_of_zero = replace(problem, constraints=()).loss(ZERO).data
-    breach = max(2 * loss_of_zero, 1.0)
-    conditions = [_condition(constraint) for constraint in problem.constraints]
-    steps = all(_condition(constraint) in conditions for constraint in retention())
-    problem = replace(problem, tolerances=tuple(tolerances), breach=breach)
-    return problem, _with_steps(settings, steps)
+def asks_for_retention(constraints: Sequence[_Constraint]) -> bool:
+    """Whether they hold all of the paper's physics loss, and so speak of its mapped space."""
+    conditions = [_condition(constraint) for constraint in constraints]
+    return all(_condition(constraint) in conditions for constraint in retention())
 
 
-def _with_steps(settings: Settings, wanted: bool) -> Settings:
+def with_steps(settings: Settings, wanted: bool) -> Settings:
     """The settings, starting from steps if that is wanted and their operators are allowed."""
     return replace(settings, steps=wanted and {"+", "*", "exp"} <= {*settings.operators})
 
@@ -85,7 +73,7 @@ def checked_constraints(
     unchecked: object, modes: int | None
 ) -> tuple[list[_Constraint], int | None]:
     """A user's constraints as a list, and the number of modes, which one of them may set."""
-    constraints = list(_checks.checked_constraints(unchecked, (0.0, 1.0)))
+    constraints = list(_checks.checked_constraints(unchecked, _MAPPED))
     whole_curve = Modes(0).over
     counts = set()
     for constraint in constraints:
@@ -105,8 +93,7 @@ def described(constraint: _Constraint) -> str:
         words.append(f"= {constraint.count}")
     elif not isinstance(constraint, Term):
         words.append(f"in [{constraint.lower:g}, {constraint.upper:g}]")
-    low = max(constraint.over[0], 0)
-    high = min(constraint.over[1], 1)
+    low, high = region(constraint, _MAPPED)["s"]
     return f"{' '.join(words)} over [{low:g}, {high:g}], weight {constraint.weight:g}"
 
 
@@ -116,4 +103,4 @@ def settings_for(variant: str, **changes: object) -> Settings:
         raise InputError(f"unknown variant {variant!r}; use one of {', '.join(VARIANTS)}")
     chosen: dict = {name: value for name, value in changes.items() if value is not None}
     settings = replace(_CERTIFIED if variant == "certified" else Settings(), **chosen)
-    return _with_steps(settings, settings.steps)
+    return with_steps(settings, settings.steps)

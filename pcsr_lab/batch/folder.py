@@ -15,7 +15,7 @@ from pcsr._version import __version__
 from pcsr_lab.batch.figures import derived_figures
 from pcsr_lab.batch.items import Item
 from pcsr_lab.batch.task import SampleOutcome
-from pcsr_lab.fit.result import load
+from pcsr_lab.fit.result import open_fit
 from pcsr_lab.output import saving
 from pcsr_lab.resuming import Job
 
@@ -51,7 +51,7 @@ class Folder(Job):
             return None
         if record.figures and "form" not in record.figures:  # It is older than these columns.
             with suppress(InputError, IndexError):
-                record.figures |= derived_figures(load(home))
+                record.figures |= derived_figures(open_fit(home))
         return SampleOutcome(record.status, record.reason, final=True, figures=record.figures)
 
     def record(self, item: Item, outcome: SampleOutcome) -> None:

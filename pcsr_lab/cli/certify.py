@@ -31,9 +31,9 @@ def run(args: argparse.Namespace) -> int:
     modes = args.modes
     fit = None
     if _is_path(expression):
-        from pcsr_lab.fit.result import load
+        from pcsr_lab.fit.result import open_fit
 
-        fit = load(expression)
+        fit = open_fit(expression)
         expression = fit.expression
         if modes is None:
             sought = fit.settings.get("modes")

@@ -77,10 +77,10 @@ def run(args: argparse.Namespace) -> int:
     if count > _MOST_MATERIALS:
         raise InputError(f"HYDRUS takes at most {_MOST_MATERIALS} materials, not {count}")
 
-    from pcsr_lab.fit.result import load
+    from pcsr_lab.fit.result import open_fit
     from pcsr_lab.output.exports import write
 
-    fits = [load(path) for path in args.fits]
+    fits = [open_fit(path) for path in args.fits]
     layers = []
     for path, fit, facts in zip(args.fits, fits, _facts(fits, args), strict=True):
         if args.out is not None:

@@ -33,11 +33,11 @@ def run(args: argparse.Namespace) -> int:
 
     import numpy as np
 
-    from pcsr_lab.fit.result import load
+    from pcsr_lab.fit.result import open_fit
     from pcsr_lab.output.exports import Subject
     from pcsr_lab.output.exports.tables import as_csv
 
-    fit = load(args.fit)
+    fit = open_fit(args.fit)
     curve = fit.curve.given(unit=args.fit_unit, theta_s=args.theta_s, dry_density=args.dry_density)
     if args.unit is not None:
         curve = curve.to(args.unit)

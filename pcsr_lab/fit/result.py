@@ -218,37 +218,6 @@ class Fit(FitRecord):
         return page.page(self, plot.png(self), frame=cell)
 
 
-def load(path: FilePath) -> Fit:
-    """Open a fit that this release or an earlier one saved.
-
-    Parameters
-    ----------
-    path : str or path
-        A ``fit.json``, or the folder that holds one.
-
-    Returns
-    -------
-    Fit
-        The fit. Its ``sample`` is None, since the measured points are never saved.
-
-    Raises
-    ------
-    InputError
-        If the file cannot be read, is damaged, or has a newer format.
-
-    Examples
-    --------
-    >>> import pcsr
-    >>> suction = [1, 3, 10, 30, 100, 300, 1000, 3000, 15000]
-    >>> water = [0.43, 0.43, 0.41, 0.35, 0.24, 0.17, 0.13, 0.10, 0.08]
-    >>> loam = pcsr.Sample(suction, water, unit="cm", quantity="volumetric")
-    >>> fit = pcsr.fit(loam, family="soil_4")
-    >>> from pathlib import Path
-    >>> from tempfile import TemporaryDirectory
-    >>> with TemporaryDirectory() as folder:
-    ...     _ = Path(folder, "fit.json").write_text(fit.to_json())
-    ...     loaded = pcsr.load(folder)
-    >>> loaded == fit, loaded.sample
-    (True, None)
-    """
+def open_fit(path: FilePath) -> Fit:
+    """The fit in a ``fit.json``, or in the folder that holds one."""
     return Fit._of(fit_json.read(path))

@@ -6,8 +6,8 @@ from typing import Any
 from pcsr._runs import comparison, running
 from pcsr._runs.cautions import cautions
 from pcsr._runs.plan import Choices, mapped_problem
+from pcsr._search.front import assess
 from pcsr._search.problem import Settings
-from pcsr._search.searching import assess
 from pcsr._soil.sample import Sample, full_water
 from pcsr_lab.records.named import NamedEquation
 from pcsr_lab.records.record import STORED_METHODS, FitRecord, Method

@@ -18,7 +18,8 @@ _FRAME = 3 * CHUNK
 def jets(tree: Tree, x: Array, count: int, task: TreeTask, work: TreeWork, curve: Array) -> None:
     """Put the tree's value, slope and curvature at ``x[:count]`` in the three rows of ``curve``.
 
-    Other variables are held on ``work.slice``. The rows and ``x`` must have room for whole lanes.
+    ``x`` is the variable of ``work.sweep``, and the others are held on ``work.slice``. The rows and
+    ``x`` must have room for whole lanes.
     """
     row_length = curve.shape[1]
     stack = work.stack
@@ -43,7 +44,7 @@ def jets(tree: Tree, x: Array, count: int, task: TreeTask, work: TreeWork, curve
             elif op <= VAR:
                 top += _FRAME
                 number = tree.value[i]
-                varies = op == VAR and number == 0.0
+                varies = op == VAR and int(number) == task.axis[work.sweep]
                 if op == VAR:
                     number = task.held[work.slice, int(number)]
                 for lane in range(0, width, WIDTH):

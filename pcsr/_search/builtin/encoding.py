@@ -9,15 +9,17 @@ from pcsr._algebra import Node, arity, constant, derivative, expanded, formula, 
 from pcsr._compiled import native
 from pcsr._compiled.chance import first_state
 from pcsr._compiled.records import allocate
+from pcsr._compiled.selection import LOSS_FLOOR
 from pcsr._compiled.trees import CAPACITY, FURTHER_BINARY, VAR, Tree, empty_trees
 from pcsr._errors import InputError
-from pcsr._numerics.regions import slices
+from pcsr._search import meshes
 from pcsr._search.builtin import layout, terms
 from pcsr._search.builtin.layout import MAX_CALLED, MAX_CONSTRAINTS, NAMES, TreeTask, TreeWork
 from pcsr._search.problem import Problem, Settings
-from pcsr.constraints import Modes, Term, _Constraint
+from pcsr.constraints import _CURVATURE_FLOOR, Modes, Term, _Constraint
 
 _POINTS_OF_A_CURVE = 128  # In one variable, more points than this are pooled.
+_POINTS_OF_A_SURFACE = 512  # In several, a sample of this size is taken.
 _MOST_PINNED_SLICES = 5
 
 
@@ -78,14 +80,21 @@ def workspace(seed: int = 0, stream: int = 0) -> TreeWork:
 def task_for(problem: Problem, settings: Settings) -> TreeTask:
     """The record for a problem and its settings."""
     task = allocate(layout.TASK)
-    _set_data(task, problem.pooled(layout.MAX_POINTS if problem.others else _POINTS_OF_A_CURVE))
+    _set_data(task, problem.pooled(_most_points(problem)))
     _set_constraints(task, problem)
-    _set_grids(task, problem, settings.guard)
+    _set_meshes(task, problem, meshes.of(problem, settings.guard))
+    _set_aims(task, problem)
     _set_operators(task, settings.operators)
     task["tune"] = settings.tune
     task["steps"] = settings.steps
     task["offspring"] = settings.offspring
     return task
+
+
+def _most_points(problem: Problem) -> int:
+    if problem.aims:  # A proved search has chosen its own points.
+        return layout.MAX_POINTS
+    return _POINTS_OF_A_SURFACE if problem.others else _POINTS_OF_A_CURVE
 
 
 def _set_data(task: TreeTask, problem: Problem) -> None:
@@ -131,22 +140,51 @@ def _set_constraint(task: TreeTask, place: int, constraint: _Constraint) -> None
         task["upper"][place] = constraint.upper
 
 
-def _set_grids(task: TreeTask, problem: Problem, guard: bool) -> None:
-    """Set the slices and the grids on which the constraints are checked."""
-    held = slices(problem.box)
+def _set_meshes(task: TreeTask, problem: Problem, all_meshes: Sequence[meshes.Mesh]) -> None:
+    """Set the sweeps, their slices, and the order in which those are checked."""
     pinned = min(2 * len(problem.box) + 1, _MOST_PINNED_SLICES)
-    task["slices"] = len(held)
-    task["held"][: len(held), 1 : task["variables"]] = held
-    task["pinned"] = pinned
-    task["span"] = problem.domain[1] - problem.domain[0]
-    for grid, points in enumerate(problem.grids(guard)):
-        task["checks"] += pinned if grid == layout.GUARD else len(held)
-        task["grid"][grid] = np.pad(points, (0, layout.MAX_GRID - len(points)), mode="edge")
-        task["grid_size"][grid] = len(points)
-        for place, constraint in enumerate(problem.constraints):
+    checks = []
+    first_slice = 0
+    for sweep, mesh in enumerate(all_meshes):
+        _set_sweep(task, sweep, mesh, problem)
+        own = slice(first_slice, first_slice + len(mesh.held))
+        task["held"][own, [problem.variables.index(name) for name in mesh.sweep.others]] = mesh.held
+        task["slice_sweep"][own] = sweep
+        task["first_slice"][sweep] = first_slice
+        task["pinned"][sweep] = min(pinned, len(mesh.held))
+        for grid in range(len(mesh.grids)):
+            count = task["pinned"][sweep] if grid == layout.GUARD else len(mesh.held)
+            checks += [(grid, rank, first_slice + rank) for rank in range(count)]
+        first_slice = own.stop
+    # The sweeps take turns, so that a tree that breaks any constraint is soon found out.
+    for check, (grid, _, place) in enumerate(sorted(checks)):
+        task["check_grid"][check] = grid
+        task["check_slice"][check] = place
+    task["checks"] = len(checks)
+
+
+def _set_sweep(task: TreeTask, sweep: int, mesh: meshes.Mesh, problem: Problem) -> None:
+    variable = mesh.sweep.variable
+    floor = problem.aims.curvature_floors[variable] if problem.aims else _CURVATURE_FLOOR
+    task["axis"][sweep] = problem.variables.index(variable)
+    task["curvature_floor"][sweep] = floor
+    for grid, (points, spans) in enumerate(zip(mesh.grids, mesh.spans, strict=True)):
+        task["grid"][sweep, grid] = np.pad(points, (0, layout.MAX_GRID - len(points)), mode="edge")
+        task["span"][sweep, grid, : len(points)] = spans
+        task["grid_size"][sweep, grid] = len(points)
+        for place, constraint in mesh.sweep.constraints.items():
             low, high = constraint.over
+            task["sweep"][place] = sweep
             task["first"][grid, place] = np.searchsorted(points, low, side="left")
             task["stop"][grid, place] = np.searchsorted(points, high, side="right")
+
+
+def _set_aims(task: TreeTask, problem: Problem) -> None:
+    aims = problem.aims
+    task["loss_floor"] = aims.loss_floor if aims else LOSS_FLOOR
+    task["idle_factor"] = aims.idle_factor if aims else 1.0
+    if aims:
+        task["linear_in"] = sum(1 << problem.variables.index(name) for name in aims.linear_in)
 
 
 def _set_operators(task: TreeTask, operators: tuple[str, ...]) -> None:

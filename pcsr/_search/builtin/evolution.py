@@ -5,7 +5,7 @@ import math
 from pcsr._compiled.caching import kernel
 from pcsr._compiled.chance import below, uniform
 from pcsr._compiled.elementary import exp
-from pcsr._compiled.selection import BEST, LOSS_FLOOR, WORST, admit, lowest_loss, tournament
+from pcsr._compiled.selection import BEST, WORST, admit, lowest_loss, tournament
 from pcsr._compiled.trees import CAPACITY, Tree, Trees, copy, crossover
 from pcsr._search.builtin.folding import fold
 from pcsr._search.builtin.layout import TreeTask, TreeWork
@@ -55,18 +55,20 @@ def _breed(population: Trees, hall: Trees, spare: Trees, task: TreeTask, work: T
 
 
 @kernel
-def _keep(tree: Tree, population: Trees, hall: Trees, victim: int, work: TreeWork) -> None:
+def _keep(
+    tree: Tree, population: Trees, hall: Trees, victim: int, task: TreeTask, work: TreeWork
+) -> None:
     """Give a tree any place that its loss has earned, in the hall and in the population."""
     if tree.loss < hall[tree.size].loss:
         copy(hall[tree.size], tree)
-    admit(tree, population, victim, work.node_charge, _ALIKE)
+    admit(tree, population, victim, work.node_charge, _ALIKE, task.loss_floor)
 
 
 @kernel
 def iterate(
     population: Trees, hall: Trees, spare: Trees, visitors: Trees, task: TreeTask, work: TreeWork
 ) -> None:
-    """Admit the visitors from another island, and then breed. ``spare`` is room for two trees."""
+    """Admit the visitors, whose losses are known, and breed. ``spare`` is room for two trees."""
     child = spare[0]
     for place in range(len(visitors)):
         if task.halt:
@@ -74,7 +76,7 @@ def iterate(
         victim = tournament(population, work, _VICTIM_ENTRANTS, WORST)
         copy(child, visitors[place])
         if 0 < child.size <= work.max_nodes:
-            _keep(child, population, hall, victim, work)
+            _keep(child, population, hall, victim, task, work)
     for _ in range(task.offspring):
         if task.halt:
             return
@@ -85,8 +87,8 @@ def iterate(
         fold(child, task, work)
         # The child is of use if it beats the victim, or every tree so far that is no longer.
         log_loss_to_beat = population[victim].score - work.node_charge * child.size
-        loss_to_beat = exp(min(log_loss_to_beat, _LARGEST_LOG_LOSS)) - LOSS_FLOOR
+        loss_to_beat = exp(min(log_loss_to_beat, _LARGEST_LOG_LOSS)) - task.loss_floor
         limit = max(loss_to_beat, lowest_loss(hall, child.size))
         child.loss = refine(child, task, work, limit, _TRIALS)
         if child.loss != math.inf:
-            _keep(child, population, hall, victim, work)
+            _keep(child, population, hall, victim, task, work)

@@ -1,5 +1,6 @@
 """A whole search: islands on threads, with migration, progress and interruption."""
 
+import math
 from collections import deque
 from collections.abc import Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
@@ -11,7 +12,7 @@ from pcsr._algebra import Node, tidy
 from pcsr._compiled.trees import Tree, Trees, empty_trees, snapshot
 from pcsr._numerics.cores import core_count
 from pcsr._search.builtin import compiled
-from pcsr._search.builtin.encoding import decode, task_for, workspace
+from pcsr._search.builtin.encoding import decode, encode, task_for, workspace
 from pcsr._search.builtin.layout import TreeTask
 from pcsr._search.problem import Outcome, Problem, Settings, Watch
 
@@ -21,14 +22,16 @@ _NODES_ALWAYS_ALLOWED = 20
 _NODE_CHARGE = 0.015  # in log loss; half as much on an island that may use every node
 _MIGRATION_PERIOD = 20  # iterations
 _NEAR_MISS = 1.3  # times the lowest loss at that size
+_START_TRIALS = 30  # least-squares steps in a round
 _LOOKAHEAD = 3  # Iterations queued at once, so that no thread waits for the slowest island.
 
 
 class _QueuedIsland:
     """A population and its hall of fame, whose iterations wait their turn on a pool of threads."""
 
-    def __init__(self, task: TreeTask, settings: Settings, index: int) -> None:
+    def __init__(self, task: TreeTask, settings: Settings, index: int, start: Trees) -> None:
         self.task = task
+        self.start = start
         self.work = workspace(settings.seed, index)
         share = _SIZE_SHARES[index % len(_SIZE_SHARES)]
         always_allowed = min(settings.max_nodes, _NODES_ALWAYS_ALLOWED)
@@ -42,16 +45,27 @@ class _QueuedIsland:
         """Run one iteration after its own ``previous`` one, and return a copy of the hall.
 
         With the ``neighbour``'s previous iteration, the best of its trees that fits here visits.
+        The trees to start from visit in the first.
         """
         if previous:
             previous.result()
-        visitors = empty_trees(0)
+        visitors = empty_trees(0) if previous else self.start
         if neighbour:
             short_enough = neighbour.result()[: self.work["max_nodes"] + 1]
             size = np.argmin(short_enough["loss"])
             visitors = short_enough[size : size + 1]
         compiled.iterate(self.population, self.hall, self.spare, visitors, self.task, self.work)
         return snapshot(self.hall)
+
+
+def _tuned_start(task: TreeTask, problem: Problem, settings: Settings) -> Trees:
+    """Those of the problem's trees to start from that have a loss, with their constants fitted."""
+    start = empty_trees(len(problem.start))
+    for place, tree in enumerate(problem.start):
+        record = encode(tree, settings.operators, problem.variables)
+        record["loss"] = compiled.refine(record, task, workspace(), math.inf, _START_TRIALS)
+        start[place] = record
+    return start[np.flatnonzero(np.isfinite(start["loss"]))]
 
 
 def _expression(tree: Tree, problem: Problem, settings: Settings) -> Node:
@@ -103,7 +117,8 @@ def run(problem: Problem, settings: Settings, watch: Watch | None = None) -> Out
     threads does not change the result.
     """
     task = task_for(problem, settings)
-    islands = [_QueuedIsland(task, settings, index) for index in range(settings.islands)]
+    start = _tuned_start(task, problem, settings)
+    islands = [_QueuedIsland(task, settings, index, start) for index in range(settings.islands)]
     # Compile, or load the cache, here, where Ctrl-C is heard.
     task["halt"] = True
     islands[0].advance(None, None)

@@ -20,13 +20,14 @@ COLLOCATION, GUARD = range(2)  # the grids on which constraints are checked
 VALUE, SLOPE, CURVATURE = range(3)  # orders of derivative
 
 MAX_CONSTANTS = CAPACITY // 2
-MAX_SLICES = 64  # places in the box of the other variables where the constraints are checked
-MAX_POINTS = 512
-MAX_CONSTRAINTS = 16
+MAX_POINTS = 1024
+MAX_CONSTRAINTS = 48
+MAX_SWEEPS = MAX_CONSTRAINTS + 1
+MAX_SLICES = 96 * MAX_SWEEPS
 MAX_PROBES = 96  # places where the optimiser feels a constraint
 MAX_LANES = MAX_POINTS + 3 * MAX_PROBES  # A probe takes up to three evaluations.
 MAX_RESIDUALS = MAX_POINTS + MAX_PROBES
-MAX_GRID = 1600  # the guard's points, and the ends of the constraints' intervals
+MAX_GRID = 1640  # the guard's points, and the ends of the constraints' intervals
 CHUNK = 64  # points that share one pass over a tree's derivatives
 
 
@@ -40,21 +41,28 @@ class TreeTask(Structured, Protocol):
     points: int
     variables: int
 
-    # The COLLOCATION grid and the GUARD's.
-    grid: Annotated[Array, (2, MAX_GRID)]
-    grid_size: Annotated[Integers, 2]
-    span: float  # the width of the domain
+    # A sweep runs along one variable, on the COLLOCATION grid and the GUARD's.
+    axis: Annotated[Integers, MAX_SWEEPS]  # that variable's column
+    grid: Annotated[Array, (MAX_SWEEPS, 2, MAX_GRID)]
+    span: Annotated[Array, (MAX_SWEEPS, 2, MAX_GRID)]  # the length that a probe's step is part of
+    grid_size: Annotated[Integers, (MAX_SWEEPS, 2)]
+    curvature_floor: Annotated[Array, MAX_SWEEPS]  # A curvature no larger than this has no sign.
+    first_slice: Annotated[Integers, MAX_SWEEPS]
+    pinned: Annotated[Integers, MAX_SWEEPS]  # So many slices get the probes of ``penalties.pin``.
 
-    # A slice holds the variables after the first at fixed values. One variable has one slice.
-    # Each is checked on the collocation grid, and then the pinned ones on the guard's.
+    # A slice of a sweep holds the other variables at fixed values. One variable has one slice.
     held: Annotated[Array, (MAX_SLICES, MAX_VARIABLES)]
-    slices: int
-    pinned: int  # The first so many slices get the probes of ``penalties.pin``.
-    checks: int  # on both grids together
+    slice_sweep: Annotated[Integers, MAX_SLICES]
+
+    # A check is of one slice on one grid.
+    checks: int
+    check_slice: Annotated[Integers, 2 * MAX_SLICES]
+    check_grid: Annotated[Integers, 2 * MAX_SLICES]
 
     # The constraints. A BAND keeps the derivative of its order between ``lower`` and ``upper``, a
     # TERM calls a user's function, and MODES wants ``lower`` modes.
     constraints: int
+    sweep: Annotated[Integers, MAX_CONSTRAINTS]  # the one on which it is checked
     kind: Annotated[Integers, MAX_CONSTRAINTS]
     term_address: Annotated[Integers, MAX_CONSTRAINTS]
     order: Annotated[Integers, MAX_CONSTRAINTS]
@@ -65,6 +73,11 @@ class TreeTask(Structured, Protocol):
     breach: float  # what it costs to break a hard one
     first: Annotated[Integers, (2, MAX_CONSTRAINTS)]  # the part of each grid that it covers
     stop: Annotated[Integers, (2, MAX_CONSTRAINTS)]
+
+    # The aims, as ``problem.Aims`` describes them.
+    loss_floor: float
+    idle_factor: float
+    linear_in: int  # a bit for each column
 
     # The settings.
     data_loss_address: int  # 0 for the square
@@ -103,6 +116,8 @@ class TreeWork(Structured, Protocol):
     left: Annotated[Integers, CAPACITY]  # the place of its left child
     value_at: Annotated[Integers, CAPACITY]  # where its values are on the tape
     adjoint_at: Annotated[Integers, CAPACITY]
+    uses: Annotated[Integers, CAPACITY]  # a bit for each variable that is in it
+    bends_in: Annotated[Integers, CAPACITY]  # and for each in which it is not linear
     frozen: Annotated[Bytes, CAPACITY]  # whether it is a constant that must stay
     scales_exp: Annotated[Bytes, CAPACITY]  # whether it is the c of f(c*exp(u))
 
@@ -118,10 +133,12 @@ class TreeWork(Structured, Protocol):
 
     # The probes.
     slice: int  # the one that is being checked
+    sweep: int  # that slice's
     probes: int
     lanes: int  # in use by the data and the probes
     probe_constraint: Annotated[Integers, MAX_PROBES]
     probe_lane: Annotated[Integers, MAX_PROBES]
+    probe_spacing: Annotated[Array, MAX_PROBES]  # of its central difference
     probe_lower: Annotated[Array, MAX_PROBES]
     probe_upper: Annotated[Array, MAX_PROBES]
     probe_weight: Annotated[Array, MAX_PROBES]
@@ -132,6 +149,7 @@ class TreeWork(Structured, Protocol):
     run_mass: Annotated[Array, MAX_GRID]  # the sum of its curvatures' sizes
 
     penalty: Annotated[Array, MAX_CONSTRAINTS]  # each constraint's largest so far
+    idle: Annotated[Bytes, MAX_CONSTRAINTS]  # whether the derivative that it limits is 0 so far
 
     # The island.
     random: np.uint64

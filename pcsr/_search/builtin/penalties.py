@@ -17,7 +17,6 @@ from pcsr._search.builtin.layout import (
 )
 from pcsr._search.builtin.residuals import add_probe
 from pcsr._search.builtin.terms import call
-from pcsr.constraints import _CURVATURE_FLOOR
 
 _FIXED_PROBES = 12  # along an interval where the value is fixed
 _MARGIN = 0.05  # Curvature this close to the floor could cross it between the guard's points.
@@ -27,6 +26,8 @@ _LARGEST_STIFFENING = 30.0  # of a probe's weight, in one round
 _PRESSURE = 5.0  # A new probe's residual starts at this many times the data's.
 _OVERSHOOT = 0.05  # It aims past the limit by this share of the violation, so as to reach it.
 _NEGLIGIBLE = 0.01  # A soft violation below this share of the data's residuals gets no probe.
+_NIL = 1e-12  # On axes scaled near 1, a derivative below this is rounding.
+_NIL_TOLERANCES = 1000.0  # So is one that is small enough to have any sign.
 _LARGEST_SURPLUS = 3  # A curve with more surplus modes is not worth repairing.
 
 
@@ -36,25 +37,22 @@ def pin(task: TreeTask, work: TreeWork) -> None:
     for constraint in range(task.constraints):
         if task.kind[constraint] != BAND or task.lower[constraint] != task.upper[constraint]:
             continue
-        low = task.grid[COLLOCATION, task.first[COLLOCATION, constraint]]
-        high = task.grid[COLLOCATION, task.stop[COLLOCATION, constraint] - 1]
+        sweep = task.sweep[constraint]
+        first = task.first[COLLOCATION, constraint]
+        low = task.grid[sweep, COLLOCATION, first]
+        high = task.grid[sweep, COLLOCATION, task.stop[COLLOCATION, constraint] - 1]
+        span = task.span[sweep, COLLOCATION, first]
         count = 1 if low == high else _FIXED_PROBES
-        weight = math.sqrt(task.constraint_weight[constraint] / (count * task.pinned))
+        weight = math.sqrt(task.constraint_weight[constraint] / (count * task.pinned[sweep]))
         if task.tolerance[constraint] < math.inf and task.order[constraint] == VALUE:
             weight *= _HARD_VALUE_WEIGHT
-        for pinned in range(task.pinned):
-            work.slice = pinned
+        wanted = task.lower[constraint]
+        work.sweep = sweep
+        for pinned in range(task.pinned[sweep]):
+            work.slice = task.first_slice[sweep] + pinned
             for i in range(count):
                 x = low + (high - low) * i / max(count - 1, 1)
-                add_probe(
-                    task,
-                    work,
-                    constraint,
-                    x,
-                    task.lower[constraint],
-                    task.upper[constraint],
-                    weight,
-                )
+                add_probe(task, work, constraint, x, span, wanted, wanted, weight)
 
 
 @kernel
@@ -64,9 +62,8 @@ def _excess(task: TreeTask, work: TreeWork, constraint: int, grid: int, point: i
         value = work.curve[VALUE, point]
         slope = work.curve[SLOPE, point]
         curvature = work.curve[CURVATURE, point]
-        size = abs(
-            call(task.term_address[constraint], task.grid[grid, point], value, slope, curvature)
-        )
+        x = task.grid[work.sweep, grid, point]
+        size = abs(call(task.term_address[constraint], x, value, slope, curvature))
         return size if size < math.inf else math.inf
     derivative = work.curve[task.order[constraint], point]
     return abs(derivative - min(max(derivative, task.lower[constraint]), task.upper[constraint]))
@@ -92,10 +89,11 @@ def penalty(task: TreeTask, work: TreeWork, constraint: int, grid: int) -> float
     """The constraint's penalty for ``work.curve``. Breaking a hard one adds ``task.breach``."""
     if task.kind[constraint] == MODES:
         margin = _MARGIN if grid == GUARD else 0.0
-        most = _count_modes(task, work, constraint, grid, _CURVATURE_FLOOR * (1.0 - margin))
+        floor = task.curvature_floor[work.sweep]
+        most = _count_modes(task, work, constraint, grid, floor * (1.0 - margin))
         fewest = most
         if grid == GUARD:
-            fewest = _count_modes(task, work, constraint, grid, _CURVATURE_FLOOR * (1.0 + margin))
+            fewest = _count_modes(task, work, constraint, grid, floor * (1.0 + margin))
         error = max(most - task.lower[constraint], task.lower[constraint] - fewest)
         return task.constraint_weight[constraint] * error * error * task.breach
     squares = 0.0
@@ -112,6 +110,16 @@ def penalty(task: TreeTask, work: TreeWork, constraint: int, grid: int) -> float
 
 
 @kernel
+def is_idle(task: TreeTask, work: TreeWork, constraint: int, grid: int) -> bool:
+    """Whether the derivative that the constraint limits is nil all along ``work.curve``."""
+    nil = max(_NIL, _NIL_TOLERANCES * task.tolerance[constraint])
+    for point in range(task.first[grid, constraint], task.stop[grid, constraint]):
+        if abs(work.curve[task.order[constraint], point]) > nil:
+            return False
+    return True
+
+
+@kernel
 def _probe_band(task: TreeTask, work: TreeWork, constraint: int, grid: int, scale: float) -> None:
     """Probe the worst point of each stretch that is out of limits."""
     peak = 0
@@ -123,17 +131,18 @@ def _probe_band(task: TreeTask, work: TreeWork, constraint: int, grid: int, scal
             peak = point
             worst = excess
         elif excess == 0.0 and worst > 0.0:
-            x = task.grid[grid, peak]
+            x = task.grid[work.sweep, grid, peak]
+            span = task.span[work.sweep, grid, peak]
             lower = task.lower[constraint]
             upper = task.upper[constraint]
             if task.tolerance[constraint] == math.inf:
                 weight = math.sqrt(task.constraint_weight[constraint])
                 if weight * worst > _NEGLIGIBLE * scale:
-                    add_probe(task, work, constraint, x, lower, upper, weight)
+                    add_probe(task, work, constraint, x, span, lower, upper, weight)
             elif worst > task.tolerance[constraint]:
                 inset = _OVERSHOOT * worst
                 weight = _PRESSURE * scale / worst
-                add_probe(task, work, constraint, x, lower + inset, upper - inset, weight)
+                add_probe(task, work, constraint, x, span, lower + inset, upper - inset, weight)
             worst = 0.0
 
 
@@ -146,7 +155,7 @@ def _find_runs(task: TreeTask, work: TreeWork, constraint: int, grid: int) -> in
     runs = 0
     for point in range(task.first[grid, constraint], task.stop[grid, constraint]):
         size = abs(curvature[point])
-        if size <= _CURVATURE_FLOOR * (1.0 - _MARGIN):
+        if size <= task.curvature_floor[work.sweep] * (1.0 - _MARGIN):
             continue
         if not runs or (curvature[point] > 0.0) != (curvature[peak[runs - 1]] > 0.0):
             peak[runs] = point
@@ -181,8 +190,9 @@ def _probe_modes(task: TreeTask, work: TreeWork, constraint: int, grid: int, sca
         bend = curvature[peak[weakest]]
         limit = -_OVERSHOOT * bend
         lower, upper = (-math.inf, limit) if bend > 0.0 else (limit, math.inf)
-        x = task.grid[grid, peak[weakest]]
-        add_probe(task, work, constraint, x, lower, upper, _PRESSURE * scale / abs(bend))
+        x = task.grid[work.sweep, grid, peak[weakest]]
+        span = task.span[work.sweep, grid, peak[weakest]]
+        add_probe(task, work, constraint, x, span, lower, upper, _PRESSURE * scale / abs(bend))
         # Without this run, its two neighbours are one.
         if weakest == first:
             first += 2
@@ -208,7 +218,7 @@ def tighten(task: TreeTask, work: TreeWork, grid: int, scale: float) -> bool:
     probes = work.probes
     stiffened = False
     for constraint in range(task.constraints):
-        if work.penalty[constraint] == 0.0:
+        if work.penalty[constraint] == 0.0 or task.sweep[constraint] != work.sweep:
             continue
         if task.kind[constraint] == MODES:
             wrong = penalty(task, work, constraint, grid) > 0.0

@@ -31,7 +31,7 @@ from pcsr._search.builtin.layout import (
 )
 from pcsr._types import Array
 
-_SPACING = 5e-5  # of a central difference, as a share of the domain
+_SPACING = 5e-5  # of a central difference, as a share of the task's span
 _NUDGE = 1e-7  # of a term's arguments, for its derivatives
 _ALMOST_ZERO = 1e-12  # stands for a residual of 0, whose weight under a user's loss would be 0/0
 
@@ -52,6 +52,7 @@ def add_probe(
     work: TreeWork,
     constraint: int,
     x: float,
+    span: float,
     lower: float,
     upper: float,
     weight: float,
@@ -69,20 +70,22 @@ def add_probe(
     work.probe_lower[probe] = lower
     work.probe_upper[probe] = upper
     work.probe_weight[probe] = weight
+    work.probe_spacing[probe] = _SPACING * span
     for i in range(order + 1):
-        work.tape[work.lanes + i] = x + (i - 0.5 * order) * _SPACING * task.span
-        for column in range(1, task.variables):
+        for column in range(task.variables):
             work.tape[column * MAX_LANES + work.lanes + i] = task.held[work.slice, column]
+        place = x + (i - 0.5 * order) * _SPACING * span
+        work.tape[task.axis[work.sweep] * MAX_LANES + work.lanes + i] = place
     work.lanes += order + 1
     work.probes += 1
 
 
 @kernel
-def _difference(task: TreeTask, order: int, values: Array, at: int) -> float:
+def _difference(spacing: float, order: int, values: Array, at: int) -> float:
     """The derivative of this order, from a probe's evenly spaced values that start ``at``."""
     if order == VALUE:
         return values[at]
-    scale = 1.0 / (_SPACING * task.span)
+    scale = 1.0 / spacing
     rise = values[at + 1] - values[at]
     if order == SLOPE:
         return rise * scale
@@ -90,19 +93,20 @@ def _difference(task: TreeTask, order: int, values: Array, at: int) -> float:
 
 
 @kernel
-def _jet(task: TreeTask, values: Array, at: int) -> tuple[float, float, float]:
+def _jet(spacing: float, values: Array, at: int) -> tuple[float, float, float]:
     """Value, slope and curvature from the three lanes of a probe."""
-    slope = 0.5 * (values[at + 2] - values[at]) / (_SPACING * task.span)
-    return values[at + 1], slope, _difference(task, CURVATURE, values, at)
+    slope = 0.5 * (values[at + 2] - values[at]) / spacing
+    return values[at + 1], slope, _difference(spacing, CURVATURE, values, at)
 
 
 @kernel
 def _term(task: TreeTask, work: TreeWork, probe: int, root: int) -> float:
     """A user's term at a probe. Its derivatives go in ``probe_gain``."""
-    address = task.term_address[work.probe_constraint[probe]]
+    constraint = work.probe_constraint[probe]
+    address = task.term_address[constraint]
     lane = work.probe_lane[probe]
-    s = work.tape[lane + 1]
-    jet = _jet(task, work.tape, root + lane)
+    s = work.tape[task.axis[task.sweep[constraint]] * MAX_LANES + lane + 1]
+    jet = _jet(work.probe_spacing[probe], work.tape, root + lane)
     excess = terms.call(address, s, jet[VALUE], jet[SLOPE], jet[CURVATURE])
     if excess == 0.0:
         return excess
@@ -218,7 +222,7 @@ def cost(tree: Tree, task: TreeTask, work: TreeWork) -> float:
             excess = _term(task, work, probe, root)
         else:
             at = root + work.probe_lane[probe]
-            probed = _difference(task, task.order[constraint], work.tape, at)
+            probed = _difference(work.probe_spacing[probe], task.order[constraint], work.tape, at)
             excess = probed - min(max(probed, work.probe_lower[probe]), work.probe_upper[probe])
         excess *= work.probe_weight[probe]
         residual[task.points + probe] = excess
@@ -314,14 +318,15 @@ def _differentiate_probe(task: TreeTask, work: TreeWork, probe: int, rows: int) 
     is_term = task.kind[constraint] == TERM
     order = task.order[constraint]
     weight = work.probe_weight[probe]
+    spacing = work.probe_spacing[probe]
     pinned = work.probe_lower[probe] == work.probe_upper[probe] and not is_term
     if not pinned and work.residual[row] == 0.0:
         return
     for j in range(work.free_count):
         if is_term:
-            value, slope, curvature = _jet(task, work.adjoint, work.source[j] + lane)
+            value, slope, curvature = _jet(spacing, work.adjoint, work.source[j] + lane)
             entry = work.probe_gain[probe, VALUE] * value + work.probe_gain[probe, SLOPE] * slope
             entry += work.probe_gain[probe, CURVATURE] * curvature
         else:
-            entry = _difference(task, order, work.adjoint, work.source[j] + lane)
+            entry = _difference(spacing, order, work.adjoint, work.source[j] + lane)
         work.jacobian[j * rows + row] = entry * weight * work.scale[j]

@@ -4,10 +4,10 @@ import math
 
 from pcsr._compiled.caching import kernel
 from pcsr._compiled.lanes import WIDTH, load, total
-from pcsr._compiled.trees import Tree
+from pcsr._compiled.trees import DIV, MUL, VAR, Tree, arity
 from pcsr._search.builtin.derivatives import jets
 from pcsr._search.builtin.layout import (
-    COLLOCATION,
+    BAND,
     CURVATURE,
     GUARD,
     MAX_GRID,
@@ -16,15 +16,16 @@ from pcsr._search.builtin.layout import (
     TreeTask,
     TreeWork,
 )
-from pcsr._search.builtin.penalties import penalty, pin, tighten
+from pcsr._search.builtin.penalties import is_idle, penalty, pin, tighten
 from pcsr._search.builtin.residuals import clear_probes
 from pcsr._search.builtin.tuning import prepare, tune
 
 _ROUNDS = 6  # of fitting again with new probes
 _WORTH_A_ROUND = 1.02  # The loss must be above this many times the cost that tuning saw.
-# New probes are weighted against a loss of at most so many times that cost, and at least so much.
+# New probes are weighted against a loss of at most so many times that cost, and at most so many
+# times below the floor of the losses.
 _MOST_LOSS_RATIO = 10.0
-_LEAST_LOSS = 1e-14
+_BELOW_THE_FLOOR = 100.0
 # What a step in value may differ by from what the derivatives predict.
 _BEND_ALLOWANCE = 1e-4
 _ROUNDING_ALLOWANCE = 1e-13
@@ -46,8 +47,9 @@ def _resolved(task: TreeTask, work: TreeWork) -> bool:
     value = work.curve[VALUE]
     slope = work.curve[SLOPE]
     curvature = work.curve[CURVATURE]
-    for point in range(task.grid_size[GUARD] - 1):
-        gap = task.grid[GUARD, point + 1] - task.grid[GUARD, point]
+    x = task.grid[work.sweep, GUARD]
+    for point in range(task.grid_size[work.sweep, GUARD] - 1):
+        gap = x[point + 1] - x[point]
         bend = abs(curvature[point]) + abs(curvature[point + 1])
         # The slope is integrated by the trapezium formula, with Euler and Maclaurin's correction.
         error = value[point + 1] - value[point] - 0.5 * gap * (slope[point] + slope[point + 1])
@@ -61,18 +63,63 @@ def _resolved(task: TreeTask, work: TreeWork) -> bool:
 @kernel
 def _check(tree: Tree, task: TreeTask, work: TreeWork, grid: int) -> float:
     """Check one slice on one grid. Returns the loss, with each penalty its largest so far."""
-    jets(tree, task.grid[grid], task.grid_size[grid], task, work, work.curve)
-    if not _finite(work, task.grid_size[grid]):
+    count = task.grid_size[work.sweep, grid]
+    jets(tree, task.grid[work.sweep, grid], count, task, work, work.curve)
+    if not _finite(work, count):
         return math.inf
     if grid == GUARD and not _resolved(task, work):
         return math.inf
-    is_first_check = grid == COLLOCATION and work.slice == 0
     loss = work.data_loss
     for constraint in range(task.constraints):
-        here = penalty(task, work, constraint, grid)
-        work.penalty[constraint] = here if is_first_check else max(here, work.penalty[constraint])
+        if task.sweep[constraint] == work.sweep:
+            here = penalty(task, work, constraint, grid)
+            work.penalty[constraint] = max(here, work.penalty[constraint])
+            if work.idle[constraint]:
+                work.idle[constraint] = is_idle(task, work, constraint, grid)
         loss += work.penalty[constraint]
     return loss
+
+
+@kernel
+def _start_checks(task: TreeTask, work: TreeWork) -> None:
+    """Forget the penalties, and take each limit on a derivative for idle until it is seen."""
+    for constraint in range(task.constraints):
+        work.penalty[constraint] = 0.0
+        is_open = task.kind[constraint] == BAND and task.lower[constraint] < task.upper[constraint]
+        work.idle[constraint] = is_open and task.order[constraint] != VALUE
+
+
+@kernel
+def _with_idle_limits(loss: float, task: TreeTask, work: TreeWork) -> float:
+    """The loss, raised for each limit on a derivative that the tree does not have."""
+    for constraint in range(task.constraints):
+        if work.idle[constraint]:
+            loss *= task.idle_factor
+    return loss
+
+
+@kernel
+def _bends_in(tree: Tree, work: TreeWork) -> int:
+    """A bit for each variable in which the prepared tree is not linear by its form."""
+    uses = work.uses
+    bends_in = work.bends_in
+    for i in range(tree.size):
+        op = tree.op[i]
+        if op <= VAR:
+            uses[i] = 1 << int(tree.value[i]) if op == VAR else 0
+            bends_in[i] = 0
+            continue
+        right = i - 1
+        left = work.left[i] if arity(op) == 2 else right
+        uses[i] = uses[left] | uses[right]
+        bends_in[i] = bends_in[left] | bends_in[right]
+        if op == MUL:
+            bends_in[i] |= uses[left] & uses[right]
+        elif op == DIV:
+            bends_in[i] |= uses[right]
+        elif op > DIV:
+            bends_in[i] = uses[i]
+    return bends_in[tree.size - 1]
 
 
 @kernel
@@ -83,8 +130,11 @@ def refine(tree: Tree, task: TreeTask, work: TreeWork, limit: float, trials: int
     result breaks a constraint, and fits again.
     """
     prepare(tree, work)
+    if task.linear_in and _bends_in(tree, work) & task.linear_in:
+        return math.inf
     clear_probes(task, work)
     pin(task, work)
+    least_loss = task.loss_floor / _BELOW_THE_FLOOR
     rounds = _ROUNDS if task.tune else 0
     for attempt in range(rounds + 1):
         cost = tune(tree, task, work, trials, limit)
@@ -94,21 +144,20 @@ def refine(tree: Tree, task: TreeTask, work: TreeWork, limit: float, trials: int
             return math.inf
         loss = work.data_loss
         again = False
+        _start_checks(task, work)
         for check in range(task.checks):
-            if check < task.slices:
-                grid = COLLOCATION
-                work.slice = check
-            else:
-                grid = GUARD
-                work.slice = check - task.slices
+            grid = task.check_grid[check]
+            work.slice = task.check_slice[check]
+            work.sweep = task.slice_sweep[work.slice]
             loss = _check(tree, task, work, grid)
             if loss == math.inf:
                 return loss
             if attempt < rounds and loss > _WORTH_A_ROUND * cost and cost < limit:
-                scale = math.sqrt(max(min(limit, _MOST_LOSS_RATIO * cost), _LEAST_LOSS))
+                scale = math.sqrt(max(min(limit, _MOST_LOSS_RATIO * cost), least_loss))
                 again = tighten(task, work, grid, scale)
             if again or loss >= limit:
                 break
         if not again:
+            loss = _with_idle_limits(loss, task, work)
             return loss if loss < limit else math.inf
     return math.inf

@@ -26,7 +26,7 @@ def run(problem: Problem, settings: Settings, watch: Watch | None = None) -> Out
             for evolved, latest_csv in enumerate(reports, 1):
                 if evolved % POPULATIONS != 0:  # An iteration evolves every population once.
                     continue
-                front = read_front(latest_csv)
+                front = read_front(latest_csv, *problem.variables)
                 history.append(min(front, key=front.__getitem__, default=None))
                 lowest = min(front.values(), default=math.inf)
                 if watch and watch(len(history), lowest, partial(tuple, front)):
@@ -34,4 +34,6 @@ def run(problem: Problem, settings: Settings, watch: Watch | None = None) -> Out
         except KeyboardInterrupt:
             interrupted = True
     recorded = {"populations": POPULATIONS, "versions": pysr.versions}
-    return Outcome(tuple(read_front(latest_csv)), tuple(history), interrupted, recorded)
+    return Outcome(
+        tuple(read_front(latest_csv, *problem.variables)), tuple(history), interrupted, recorded
+    )

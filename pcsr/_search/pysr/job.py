@@ -4,8 +4,9 @@ from collections.abc import Iterable
 from typing import Any
 
 from pcsr._errors import InputError
+from pcsr._search import meshes
 from pcsr._search.problem import Problem, Settings
-from pcsr.constraints import _CURVATURE_FLOOR, Modes, Term, _Constraint
+from pcsr.constraints import _CURVATURE_FLOOR, Modes, Term
 
 BINARY = ("+", "-", "*", "/")
 UNARY = ("sin", "cos", "exp", "log")
@@ -105,12 +106,13 @@ def describe(problem: Problem, settings: Settings) -> dict[str, Any]:
 def objective(problem: Problem, guard: bool) -> str:
     """Julia that builds this problem's loss from the types in ``loss.jl`` and numbers alone."""
     constraints = ", ".join(map(_constraint, problem.constraints))
-    points = ", ".join(f"Float64[{_numbers(grid)}]" for grid in problem.grids(guard))
+    grids = (grid for mesh in meshes.of(problem, guard) for grid in mesh.grids)
+    points = ", ".join(f"Float64[{_numbers(grid)}]" for grid in grids)
     return f"PcsrLoss.Objective(Any[{constraints}], Vector{{Float64}}[{points}])"
 
 
-def _constraint(constraint: _Constraint) -> str:
-    """Julia that builds this constraint."""
+def _constraint(constraint: Any) -> str:
+    """Julia that builds this constraint, which is over an interval."""
     if isinstance(constraint, Term):
         name = constraint.name
         raise InputError(f"the pysr engine cannot run Python, such as the term '{name}'")
@@ -128,8 +130,10 @@ def _numbers(values: Iterable[float]) -> str:
 
 def _check(problem: Problem, settings: Settings) -> None:
     """Raise ``InputError`` for whatever only the built-in engine can do."""
-    if problem.variables != ("s",):
-        raise InputError("the pysr engine takes only the one variable s; use the builtin engine")
+    if problem.others:
+        raise InputError("the pysr engine takes only one variable; use the builtin engine")
+    if problem.aims or problem.start:
+        raise InputError("the pysr engine takes neither proved nor start; use the builtin engine")
     if problem.tolerances is not None or settings.steps:
         raise InputError(
             "the pysr engine does not run the certified variant; "

@@ -9,7 +9,7 @@ import math
 from pcsr._compiled.caching import kernel
 from pcsr._compiled.chance import bell, below, uniform
 from pcsr._compiled.elementary import exp, log
-from pcsr._compiled.selection import BEST, WORST, admit, lowest_loss, tournament
+from pcsr._compiled.selection import BEST, LOSS_FLOOR, WORST, admit, lowest_loss, tournament
 from pcsr._compiled.trees import (
     ADD,
     CAPACITY,
@@ -225,7 +225,7 @@ def _keep(
     if child.loss < hall[child.size].loss:
         copy(hall[child.size], child)
         copy_rows(fits[len(population) + child.size], rows, 0, len(rows))
-    place = admit(child, population, victim, work.node_charge, _ALIKE)
+    place = admit(child, population, victim, work.node_charge, _ALIKE, LOSS_FLOOR)
     if place >= 0:
         copy_rows(fits[place], rows, 0, len(rows))
 

@@ -3,7 +3,7 @@ import json
 import pytest
 
 from pcsr import Fit, Mapping, certify
-from pcsr._search.result import Equation
+from pcsr._search.equation import Equation
 from pcsr.loss import Loss
 from pcsr_lab.cli import main
 

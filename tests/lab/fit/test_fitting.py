@@ -13,8 +13,8 @@ import pcsr
 from pcsr._algebra.expression import parse
 from pcsr._files import DATA
 from pcsr._search import certified
+from pcsr._search.front import assess
 from pcsr._search.problem import Problem
-from pcsr._search.searching import assess
 from pcsr._search.variants import problem_for
 from pcsr._soil.datasets import NAMES, dataset
 from pcsr_lab.cli import main

@@ -1,0 +1,174 @@
+"""``result.json``, which ``book/manual/searching.md`` describes.
+
+No verdict is stored. An equation that is opened is proved again when its certificate is asked for.
+"""
+
+import math
+from dataclasses import replace
+from pathlib import Path
+from typing import Any, Literal, TypeVar
+
+import numpy as np
+
+from pcsr import _document, constraints
+from pcsr._algebra import checked_names, read as read_formula
+from pcsr._checks import checked_columns, checked_constraints, checked_weights
+from pcsr._document import Schema
+from pcsr._errors import InputError, concerning
+from pcsr._numerics.regions import checked_box
+from pcsr._search.equation import Equation
+from pcsr._search.findings import Findings, scope_of
+from pcsr._search.front_json import StoredEquation, Stretch, history_of, on_front, stretches_of
+from pcsr._types import Count, Interval
+from pcsr.constraints import Modes, _Band, _Constraint
+
+FORMAT_VERSION = 1
+FILE_NAME = "result.json"
+KIND = "search"
+"""The value of the key ``kind``, which tells this file from a ``fit.json``."""
+_Ends = tuple[float | None, float | None]  # JSON has no infinity, so an open end is null.
+_F = TypeVar("_F", bound=Findings)
+
+
+class _Variable(Schema):
+    name: str
+    heading: str | None
+    range: Interval
+
+
+class _StoredConstraint(Schema):
+    kind: Literal["Falling", "Rising", "Value", "Slope", "Fixed", "Bounds", "Curvature", "Modes"]
+    name: str
+    variable: str | None
+    over: _Ends | dict[str, _Ends]
+    weight: float
+    order: Count | None = None
+    limits: _Ends | None = None
+    count: Count | None = None
+
+    def constraint(self) -> _Constraint:
+        over: Any = self.over
+        region = (
+            {k: _closed(v) for k, v in over.items()} if isinstance(over, dict) else _closed(over)
+        )
+        if self.kind == "Modes" and self.count is not None:
+            return Modes(self.count, region, self.weight, variable=self.variable)
+        if self.kind == "Modes" or self.order is None or self.limits is None:
+            raise InputError(f"the constraint {self.name!r} lacks its count, order or limits")
+        band = object.__new__(getattr(constraints, self.kind))  # Each kind has its own arguments.
+        fields = self.name, self.order, *_closed(self.limits), region, self.weight, self.variable
+        _Band.__init__(band, *fields)
+        return band
+
+
+class _Points(Schema):
+    x: list[list[float]]
+    y: list[float]
+    weights: list[float] | None
+
+
+class _Stored(Schema):
+    kind: Literal["search"]
+    target: str
+    variables: list[_Variable]
+    constraints: list[_StoredConstraint]
+    settings: dict[str, Any]
+    interrupted: bool
+    notes: tuple[str, ...]
+    front: list[StoredEquation]
+    history: list[Stretch]
+    points: _Points | None
+
+
+def dumps(found: Findings, points: bool) -> str:
+    """The text of a ``result.json``."""
+    scope = found.best._scope
+    document = {
+        "format_version": FORMAT_VERSION,
+        "kind": KIND,
+        "target": found._target,
+        "variables": [
+            {"name": name, "heading": heading, "range": scope.box[name]}
+            for name, heading in scope.headings.items()
+        ],
+        "constraints": list(map(_keys_of, found.constraints)),
+        "settings": found.settings,
+        "interrupted": found.interrupted,
+        "notes": list(found.notes),
+        "front": list(map(on_front, found.front)),
+        "history": stretches_of(found.history),
+        "points": None,
+    }
+    if points and found.x is not None:
+        document["points"] = {"x": found.x.T, "y": found.y, "weights": found.weights}
+    text = _document.dumps(document, "result")
+    if len(text) > _document.MAX_BYTES:
+        raise InputError("the points are too many for a file: save with points=False")
+    return text
+
+
+def read(path: Path, kind: type[_F]) -> _F:
+    """Open a ``result.json``, or the folder that holds one."""
+    return _document.read(path, FILE_NAME, FORMAT_VERSION, lambda root: _built(root, kind))
+
+
+def _built(root: Any, kind: type[_F]) -> _F:
+    stored = _document.decoded(root, _Stored)
+    names = checked_names([variable.name for variable in stored.variables])
+    box = checked_box({variable.name: variable.range for variable in stored.variables})
+    claims = checked_constraints([each.constraint() for each in stored.constraints], box)
+    headings = {variable.name: variable.heading for variable in stored.variables}
+    scope = scope_of(headings, box, claims, stored.settings)
+
+    front = []
+    for index, equation in enumerate(stored.front):
+        with concerning(f"front[{index}]"):
+            read_formula(equation.expression, names)
+        front.append(replace(equation.as_a(Equation), _scope=scope))
+    if not front:
+        raise InputError("the front has no equation")
+
+    x = y = weights = None
+    if stored.points:
+        if any(len(column) != len(stored.points.y) for column in stored.points.x):
+            raise InputError("the columns of the points are not equally long")
+        columns, y = checked_columns(np.transpose(stored.points.x), stored.points.y, len(names))
+        x = columns.T
+        weights = checked_weights(stored.points.weights, len(y))
+    return stored.as_a(
+        kind,
+        front=tuple(front),
+        history=history_of(stored.history),
+        constraints=claims,
+        x=x,
+        y=y,
+        weights=weights,
+        _target=stored.target,
+    )
+
+
+def _keys_of(constraint: Any) -> dict[str, Any]:
+    kind = next(
+        each for each in type(constraint).__mro__ if each.__module__ == constraints.__name__
+    )
+    over = constraint.over
+    keys = {
+        "kind": kind.__name__,
+        "name": constraint.name,
+        "variable": constraint.variable,
+        "over": {k: _open(v) for k, v in over.items()} if isinstance(over, dict) else _open(over),
+        "weight": constraint.weight,
+    }
+    if isinstance(constraint, Modes):
+        return keys | {"count": constraint.count}
+    return keys | {"order": constraint.order, "limits": _open((constraint.lower, constraint.upper))}
+
+
+def _open(ends: Interval) -> _Ends:
+    low, high = (float(end) if math.isfinite(end) else None for end in ends)
+    return low, high
+
+
+def _closed(ends: _Ends) -> Interval:
+    low, high = ends
+    return -math.inf if low is None else low, math.inf if high is None else high
