@@ -8,22 +8,29 @@ import base64
 import html
 import io
 import math
+import os
+import re
+import secrets
 from collections.abc import Iterable, Mapping
 from numbers import Integral
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 from IPython.display import publish_display_data
+from matplotlib import rc_context
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from PIL import Image
 
+from pcsr import InputError
 from pcsr.expressions import Node, latex
 
 LOSS_FLOOR = 1e-14
 """Losses below this are rounding error, whose digits differ between machines."""
 _DPI = 150
 _COLOURS = 48
+_TRUETYPE = 42  # Many journals refuse Matplotlib's usual fonts, of Type 3.
 _SUPERSCRIPT = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 
@@ -151,6 +158,38 @@ def image(png: bytes, caption: str, alt: str, width: int = 640) -> None:
         {"image/png": data, "text/plain": alt}, {"image/png": {"alt": alt, "width": width}}
     )
     publish_display_data({"text/markdown": " ".join(caption.split())}, {"pcsr": "caption"})
+
+
+class PdfFolder:
+    """Where a notebook's parameter ``pdf_folder`` asks for its figures, if anywhere.
+
+    The folder is made at once, so that a bad one is refused before any search.
+    """
+
+    def __init__(self, folder: str | os.PathLike[str] | None) -> None:
+        self.folder: Path | None = None
+        if not folder:
+            return
+        if not isinstance(folder, str | os.PathLike):
+            raise InputError(f"pdf_folder must be a folder, such as 'figures', not {folder!r}")
+        self.folder = Path(folder)
+        try:
+            self.folder.mkdir(parents=True, exist_ok=True)
+        except OSError as error:
+            raise InputError(f"cannot save in {folder}: {error.strerror}") from None
+
+    def save(self, drawing: Figure, name: str) -> None:
+        """Write a vector PDF with its fonts embedded, whole or not at all."""
+        if self.folder is None:
+            return
+        stem = re.sub(r"\W+", "_", name.lower().replace("'", ""))
+        temporary = self.folder / f".{stem}.{secrets.token_hex(4)}.tmp"
+        try:
+            with rc_context({"pdf.fonttype": _TRUETYPE}):
+                drawing.savefig(temporary, format="pdf", metadata={"CreationDate": None})
+            temporary.replace(self.folder / f"{stem}.pdf")
+        finally:
+            temporary.unlink(missing_ok=True)
 
 
 def _check_labels(ax: Any) -> None:

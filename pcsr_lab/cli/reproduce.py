@@ -18,6 +18,9 @@ def configure(parser: ArgumentParser) -> None:
     scope.add_argument(
         "--all", action="store_true", help="also run the searches of our rerun, which have no guard"
     )
+    parser.add_argument(
+        "--figures", action="store_true", help="also save the paper's figures as PDFs, in figures/"
+    )
     _options.add(parser, "out", "the folder build, which gets html/ and results/", default="build")
 
 
@@ -29,5 +32,5 @@ def run(args: Namespace) -> int:
 
     if not args.stored:
         args.if_interrupted += "; run it again to resume from the finished searches"
-    print(reproduce(args.out, stored=args.stored, everything=args.all))
+    print(reproduce(args.out, stored=args.stored, everything=args.all, figures=args.figures))
     return 0

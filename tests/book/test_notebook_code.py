@@ -9,7 +9,7 @@ from types import SimpleNamespace
 import nbformat
 import numpy as np
 import pytest
-from book_outputs import Shown, run
+from book_outputs import Shown, parameters_of, run
 from matplotlib import pyplot
 
 import pcsr
@@ -174,6 +174,24 @@ def test_the_appendix_with_other_noise(name, truth, worst, shown, monkeypatch):
     assert "stored with the book" not in shown.text
     for expression, expected in worst.items():
         assert page["violations"](expression).max() == pytest.approx(expected, abs=1e-4)
+
+
+@pytest.mark.parametrize("path", sorted(NOTEBOOKS.glob("figure_*.ipynb")), ids=lambda p: p.stem)
+def test_every_figure_of_the_paper_can_be_saved(path):
+    text = path.read_text(encoding="utf-8")
+    assert parameters_of(path.stem)["pdf_folder"] is None
+    assert text.count("show.figure(") == len(
+        re.findall(rf"pdfs.save\(figure, f?.\"{path.stem}", text)
+    )
+
+
+def test_figures_are_saved_only_if_that_is_asked_for(shown, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    run("figure_3")
+    assert list(tmp_path.iterdir()) == []
+    run("figure_3", pdf_folder="figures")
+    saved = sorted(path.name for path in (tmp_path / "figures").iterdir())
+    assert saved == ["figure_3a.pdf", "figure_3b.pdf"]
 
 
 def test_free_points_keep_clear_of_where_the_benchmark_falls(shown):

@@ -28,8 +28,10 @@ class Searches:
 
     def __init__(self):
         self.runs, self.interrupt = dict.fromkeys(FOUND, 0), None
+        self.pdf_folders = set()
 
     def execute(self, paths, parameters, scratch):
+        self.pdf_folders.add(parameters.get("pdf_folder"))
         for path in paths:
             for name in FOUND if parameters["search"] and path.stem == "soil" else ():
                 target = Path(parameters["results"], name, "fit.json")
@@ -127,6 +129,12 @@ def test_the_searches_on_pysr_are_copied_and_never_run_or_removed(
     monkeypatch.setattr(refresh, "DATA", project / "data")
     refresh.refresh_results()
     assert (project / "data" / on_pysr).is_file()
+
+
+@pytest.mark.parametrize("flags", [[], ["--figures"], ["--figures", "--stored"]], ids=str)
+def test_the_notebooks_are_told_where_to_save_their_figures(flags, searches, tmp_path):
+    assert main(["reproduce", *flags]) == 0
+    assert searches.pdf_folders == {str(tmp_path / "build" / "figures") if flags else None}
 
 
 def test_an_interrupted_build_resumes(searches, capsys):

@@ -11,8 +11,10 @@ import pytest
 from book_outputs import Shown
 from nbformat import v4
 from PIL import Image
+from pypdf import PdfReader
 
 from book._tools.builder.pages import for_book
+from pcsr import InputError
 from support import show
 
 
@@ -91,6 +93,32 @@ def test_an_unlabelled_axis_is_refused(spoil, shown):
 def test_a_figure_needs_its_words(words):
     with pytest.raises(ValueError, match="caption and alt text"):
         show.figure(labelled()[0], *words)
+
+
+def test_a_pdf_is_drawn_in_lines_and_truetype_text(tmp_path):
+    show.PdfFolder(tmp_path / "new").save(labelled()[0], "The authors' ../figure")
+    (path,) = (tmp_path / "new").iterdir()
+    assert path.name == "the_authors_figure.pdf"
+    (page,) = PdfReader(path).pages
+    assert not page.images
+    assert "0.2" in page.extract_text()
+    (font,) = page["/Resources"]["/Font"].values()
+    assert "/FontFile2" in font["/DescendantFonts"][0]["/FontDescriptor"]
+
+
+def test_a_pdf_that_cannot_be_drawn_leaves_the_earlier_one(tmp_path):
+    (tmp_path / "figure.pdf").write_text("earlier")
+    drawing, ax = labelled()
+    ax.set_title(r"$\unknown$")
+    with pytest.raises(ValueError, match="unknown"):
+        show.PdfFolder(tmp_path).save(drawing, "figure")
+    assert [path.read_text() for path in tmp_path.iterdir()] == ["earlier"]
+
+
+@pytest.mark.parametrize("folder", [True, __file__], ids=["a switch", "a file"])
+def test_a_bad_folder_for_pdfs_is_refused_at_once(folder):
+    with pytest.raises(InputError, match=r"must be a folder|cannot save in"):
+        show.PdfFolder(folder)
 
 
 @pytest.mark.parametrize("read", [json.loads, v4.reads])

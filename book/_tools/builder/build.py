@@ -23,8 +23,8 @@ def say(message: str) -> None:
     print(message, file=sys.stderr, flush=True)
 
 
-def reproduce(out: Path, *, stored: bool, everything: bool = False) -> Path:
-    """Build the book under ``out``, and return its front page."""
+def reproduce(out: Path, *, stored: bool, everything: bool = False, figures: bool = False) -> Path:
+    """Build the book under ``out``, and return its front page. ``figures`` adds their PDFs."""
     if absent := [name for name in _BOOK_EXTRA if find_spec(name) is None]:
         raise InputError(
             f"building the book needs {', '.join(absent)}: install pcsr with its book extra "
@@ -37,13 +37,15 @@ def reproduce(out: Path, *, stored: bool, everything: bool = False) -> Path:
         pages = {path.name: marked_as_kept(notebooks.read(path)) for path in kept}
         others = [path for path in paths if path not in front + kept]
 
+        parameters: dict[str, Any] = {"search": not stored}
+        if figures:
+            parameters["pdf_folder"] = str(out.resolve() / "figures")
         if stored:
             _copy_stored(output)
-            parameters: dict[str, Any] = {"search": False}
             pages |= execute(others, parameters, output.scratch)
         else:
             copied = begin(output, everything)
-            parameters = {"search": True, "results": str(output.results)}
+            parameters["results"] = str(output.results)
             pages |= execute(others, parameters, output.scratch)
             remove(output.results / LOCKS)
             parameters["build"] = searches.account(DATA / "results", output.results, copied)
