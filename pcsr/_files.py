@@ -7,12 +7,19 @@ import shutil
 from pathlib import Path
 from typing import Any
 
+from platformdirs import user_cache_path
+
 from pcsr._errors import InputError
 
-_PACKAGE = Path(__file__).resolve().parent
-ROOT = _PACKAGE / "_bundled" if (_PACKAGE / "_bundled").is_dir() else _PACKAGE.parent
+PACKAGE = Path(__file__).resolve().parent
+ROOT = PACKAGE / "_bundled" if (PACKAGE / "_bundled").is_dir() else PACKAGE.parent
 """Holds ``data/``, ``notebooks/`` and ``book/``: the checkout, or the copy inside a wheel."""
 DATA = ROOT / "data"
+
+
+def cache_folder() -> Path:
+    """Where downloads and studies are kept, unless a call names a folder."""
+    return Path(os.environ.get("PCSR_CACHE_DIR") or user_cache_path("pcsr"))
 
 
 def write_atomically(path: Path, content: str | bytes) -> None:

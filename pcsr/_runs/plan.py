@@ -90,9 +90,10 @@ def plan_for(
     """The plan of ``pcsr.paper.run``, which describes the arguments."""
     settings = settings_for(variant, **changes)
     engines.check_name(engine)
+    if engine != "builtin" and (changes.get("steps") or not settings.tune):
+        raise InputError("tune and steps are settings of the builtin engine alone")
     constraints, modes = checked_constraints(constraints, checked_modes(modes))
-    if not isinstance(dataset, datasets.Dataset):
-        dataset = _catalogued(dataset)
+    dataset = checked_dataset(dataset)
     modes = checked_modes(dataset.modes if modes is None else modes)
     if modes is None:
         raise InputError(f"give the number of modes, which the dataset {dataset.name!r} lacks")
@@ -108,9 +109,12 @@ def plan_for(
     return Plan(sample, choices, variant, settings, engine, [*weighted, *constraints])
 
 
-def _catalogued(name: str) -> datasets.Dataset:
+def checked_dataset(given: str | datasets.Dataset) -> datasets.Dataset:
+    """A user's own dataset, or the catalogue's of this name."""
+    if isinstance(given, datasets.Dataset):
+        return given
     try:
-        return datasets.dataset(name)
+        return datasets.dataset(given)
     except InputError as error:
         advice = "For a soil of your own, give a pcsr.paper.Dataset with points, or use pcsr.fit"
         raise InputError(f"{error}. {advice}") from None

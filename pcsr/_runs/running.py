@@ -8,6 +8,7 @@ from pcsr._proof import Certificate, certify
 from pcsr._runs import bootstrap, comparison
 from pcsr._runs.plan import Choices, Plan
 from pcsr._runs.record import Record, measured_range, water_scale
+from pcsr._runs.result import Run
 from pcsr._search import certified, engines
 from pcsr._search.problem import Outcome
 from pcsr._search.result import Equation, Result, tree_of
@@ -17,6 +18,12 @@ from pcsr._soil.sample import Sample
 
 _WEIGHTED = "The points were weighted as given, in the fits and in their RMSE."
 _R = TypeVar("_R", bound=Record)
+
+
+def run(plan: Plan, progress: bool = False) -> Run:
+    """The plan's search, finished beside the paper's standard models."""
+    record = Run._from(search(plan, progress))
+    return finished(record, plan, comparison.standard_models(record))
 
 
 def search(plan: Plan, progress: bool = False, most_constants: float = math.inf) -> Record:

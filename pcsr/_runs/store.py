@@ -1,10 +1,11 @@
 """A folder of finished runs, so that nobody waits twice for one search."""
 
 import math
-from collections.abc import Callable
+import re
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from filelock import FileLock
@@ -12,7 +13,7 @@ from filelock import FileLock
 from pcsr._algebra import Node, parse
 from pcsr._errors import InputError, concerning, saving_in
 from pcsr._files import DATA
-from pcsr._runs import run_json
+from pcsr._runs import digests, run_json
 from pcsr._runs.plan import Plan, plan_for
 from pcsr._runs.record import Record
 from pcsr._runs.result import Run
@@ -25,15 +26,22 @@ from pcsr.loss import Loss
 STORED = DATA / "results"
 """The runs that come with the book."""
 LOCKS = ".locks"
+_OTHERS = "other"
+_LONGEST_NAME = 40
 _NUDGES = 1 + 2.0**-52 * np.arange(-4, 5)  # factors that change only a number's last bits
+
+
+class _Found(NamedTuple):
+    folder: Path
+    record: Record
 
 
 class Store:
     """A folder of finished runs, which ``pcsr.paper.run`` loads instead of searching again.
 
-    A run is loaded only for the very points and settings that made it, and its equation is then
-    scored again. Only runs of the catalogue's datasets, under the variant's own constraints and
-    weights, are kept. A store never gives an unfinished run, so Ctrl-C ends the call.
+    A run is loaded only for the very points, settings and constraints that made it, and its
+    equation is then scored again. A ``Term`` counts by its code and the values that it reads. A
+    store never gives an unfinished run, so Ctrl-C ends the call.
 
     Parameters
     ----------
@@ -41,7 +49,9 @@ class Store:
         By default, the folder of the runs that come with the book.
     save : bool, default False
         Whether to save a run that the folder lacks. It has one place for each dataset, variant,
-        engine, guard and seed, and the first run that is saved there is never replaced.
+        engine, guard and seed, and the first run that is saved there is never replaced. Those
+        places are for the catalogue's datasets, under the variant's own constraints and weights.
+        ``pcsr.paper.study`` saves every other run too, in the subfolder ``other``.
 
     Attributes
     ----------
@@ -92,52 +102,82 @@ class Store:
         options.pop("progress", None)  # It is no part of a plan.
         return self._find(plan_for(dataset, variant, **options)) is not None
 
-    def _fetch(self, plan: Plan, search: Callable[[], Run]) -> Run:
-        """The stored run of this plan, or else what ``search`` gives."""
+    def _fetch(
+        self, plan: Plan, search: Callable[[], Run], *, others: bool = False, wait: bool = True
+    ) -> Run:
+        """The stored run of this plan, or else what ``search`` gives.
 
-        def searched() -> Run:
-            run = search()
-            if run.interrupted:
-                raise KeyboardInterrupt
-            self.searched += 1
-            return run
-
-        place = place_of(plan)
-        if self.save and place is not None:
-            with self._lock(place):
+        With ``others``, a run that cannot have the usual place is saved too. If another process is
+        at work in the run's place, ``wait`` or raise ``filelock.Timeout``.
+        """
+        if stored := self._load(plan):
+            return stored
+        for place in _places(plan, others) if self.save else ():
+            with self._lock(place, wait):
                 if not (self.folder / place / run_json.FILE_NAME).exists():
-                    run = searched()
-                    run.save(self.folder / place)
-                    return run
-        if stored := self._find(plan):
-            with concerning(self.folder / str(place)):
-                rescore(stored, plan.problem)
-            self.loaded += 1
-            return Run._from(stored, sample=plan.sample)
-        return searched()
+                    return self._search_into(self.folder / place, search)
+            if stored := self._load(plan):  # That other process may have made this very run.
+                return stored
+        return self._finished(search)
 
-    def _lock(self, place: Path) -> FileLock:
-        """The lock on one run's subfolder: two processes may want one search at the same time."""
-        with saving_in(self.folder):
-            (self.folder / LOCKS).mkdir(parents=True, exist_ok=True)
-        return FileLock(self.folder / LOCKS / "-".join(place.parts))
+    def _search_into(self, folder: Path, search: Callable[[], Run]) -> Run:
+        run = self._finished(search)
+        run.save(folder)
+        return run
 
-    def _find(self, plan: Plan) -> Record | None:
-        place = place_of(plan)
-        if place is None or not (self.folder / place / run_json.FILE_NAME).is_file():
+    def _finished(self, search: Callable[[], Run]) -> Run:
+        run = search()
+        if run.interrupted:
+            raise KeyboardInterrupt
+        self.searched += 1
+        return run
+
+    def _load(self, plan: Plan) -> Run | None:
+        """The stored run of this plan, scored again, if there is one."""
+        found = self._find(plan)
+        if found is None:
             return None
-        stored = run_json.read(self.folder / place)
-        return stored if _is_result_of(plan, stored) else None
+        with concerning(found.folder):
+            rescore(found.record, plan.problem)
+        self.loaded += 1
+        return Run._from(found.record, sample=plan.sample)
 
+    def _lock(self, place: Path, wait: bool) -> FileLock:
+        """The lock on one run's subfolder: two processes may want one search at the same time."""
+        path = self.folder / LOCKS / "-".join(place.parts)
+        with saving_in(self.folder):
+            path.parent.mkdir(parents=True, exist_ok=True)
+            path.touch()
+        return FileLock(path, timeout=-1 if wait else 0)
 
-def place_of(plan: Plan) -> Path | None:
-    """The subfolder of this plan's run. None if a stored file could not vouch for the plan."""
-    sample = plan.sample
-    if sample.name not in CATALOGUE or sample.weights is not None or plan.has_other_constraints:
+    def _find(self, plan: Plan) -> _Found | None:
+        for place in _places(plan):
+            folder = self.folder / place
+            if (folder / run_json.FILE_NAME).is_file():
+                stored = run_json.read(folder)
+                if _is_result_of(plan, stored):
+                    return _Found(folder, stored)
         return None
-    return folder_name(
-        sample.name, plan.variant, plan.engine, plan.settings.guard, plan.settings.seed
-    )
+
+
+def _places(plan: Plan, others: bool = True) -> Iterator[Path]:
+    """The subfolders that may hold this plan's run. It is saved in the first that is free.
+
+    The usual place serves only if the file itself can vouch for the plan. One among the ``others``
+    is named by a digest, which vouches for all that a file lacks, such as the code of a term.
+    """
+    sample = plan.sample
+    settings = plan.settings
+    if sample.name in CATALOGUE and sample.weights is None and not plan.has_other_constraints:
+        yield folder_name(sample.name, plan.variant, plan.engine, settings.guard, settings.seed)
+    if not others:
+        return
+    try:
+        digest = digests.of_plan(plan)
+    except digests.Opaque:
+        return
+    safe_name = re.sub(r"[^A-Za-z0-9]", "_", str(sample.name))[:_LONGEST_NAME]
+    yield Path(_OTHERS, f"{safe_name}-{plan.variant}-seed_{settings.seed}-{digest}")
 
 
 def folder_name(dataset: str, variant: str, engine: str, guard: bool, seed: int) -> Path:
@@ -153,8 +193,8 @@ def folder_name(dataset: str, variant: str, engine: str, guard: bool, seed: int)
 
 def _is_result_of(plan: Plan, stored: Record) -> bool:
     wanted = plan.recorded
-    if plan.variant == "vanilla":
-        del wanted["guard"]  # It has no constraints to guard.
+    if not plan.problem.constraints:
+        del wanted["guard"]  # There is nothing to guard.
     return (
         stored.data_sha256 == plan.sample.sha256
         and stored.unit == plan.sample.unit
@@ -162,7 +202,7 @@ def _is_result_of(plan: Plan, stored: Record) -> bool:
         and stored.mapping == plan.choices.mapping
         and stored.saturated_water_content == plan.choices.saturated
         and not stored.interrupted
-        and "constraints" not in stored.settings
+        and stored.settings.get("constraints") == wanted.get("constraints")
         and all(stored.settings.get(key) == value for key, value in wanted.items())
     )
 

@@ -7,6 +7,7 @@ from pathlib import Path
 from urllib.parse import urlsplit
 
 from pcsr._errors import InputError
+from pcsr._files import cache_folder
 
 _TIMEOUT_SECONDS = 20
 _unreachable: dict[str, str] = {}
@@ -23,9 +24,7 @@ def fetch(name: str, base_url: str, sha256: str) -> bytes:
     if folder and Path(folder, name).is_file():
         return _verified(Path(folder, name), sha256, "replace it or unset PCSR_DATA_DIR")
 
-    from platformdirs import user_cache_path
-
-    path = Path(os.environ.get("PCSR_CACHE_DIR") or user_cache_path("pcsr"), name)
+    path = cache_folder() / name
     if not path.is_file():
         _download(base_url + name, sha256, path)
     return _verified(path, sha256, "delete it to download it again")

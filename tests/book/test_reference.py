@@ -19,9 +19,9 @@ def public_types(value):
     """The annotations of a function's result, or of a class's public members."""
     if isinstance(value, property | cached_property):
         value = value.fget if isinstance(value, property) else value.func
-    drawing = {"Axes": object, "Figure": object}  # These are imported only by type checkers.
+    late = dict.fromkeys(["Axes", "DataFrame", "Figure"], object)  # Only type checkers import them.
     if inspect.isroutine(value):
-        yield typing.get_type_hints(value, localns=drawing).get("return")
+        yield typing.get_type_hints(value, localns=late).get("return")
     elif inspect.isclass(value):
         hints = typing.get_type_hints(value)
         yield from (hint for name, hint in hints.items() if not name.startswith("_"))

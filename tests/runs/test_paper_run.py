@@ -39,6 +39,12 @@ def test_further_constraints_join_the_variants():
     assert len(ours.loss.terms) == 6
 
 
+def test_tuning_and_starting_steps_can_be_switched():
+    changes = [{}, {"tune": False}, {"steps": True}]
+    runs = [run("multimodal_a", iterations=1, max_nodes=20, **change) for change in changes]
+    assert len({each.expression for each in runs}) == 3
+
+
 def test_a_dataset_may_have_your_own_points():
     sample = pcsr.Sample(SUCTION, 0.4 * saturation(SUCTION), "kPa", "volumetric", 0.4)
     ours = run(Dataset("mine", "loam", MAPPING, 2, points=sample), iterations=8)

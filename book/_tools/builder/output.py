@@ -1,26 +1,21 @@
 """A build's output folder: whose it is, and whether an earlier run left work to resume."""
 
 import hashlib
-import json
 from collections.abc import Iterator
 from contextlib import contextmanager
-from importlib.metadata import version
 from pathlib import Path
 
-import pcsr
-from pcsr._files import DATA, remove
+from pcsr._files import DATA, PACKAGE, remove
+from pcsr._runs import digests
 from pcsr_lab.resuming import Job
 
-_SOURCE = Path(pcsr.__file__).parent
-_LIBRARIES = ("numba", "llvmlite", "numpy", "python-flint", "scipy")
+_SOURCE = PACKAGE
 
 
 def fingerprint() -> str:
     """A digest of all that decides a search's result: code, catalogue and libraries."""
-    digest = hashlib.sha256(json.dumps([version(name) for name in _LIBRARIES]).encode())
-    for path in [*sorted(_SOURCE.rglob("*.py")), DATA / "datasets.toml"]:
-        digest.update(hashlib.sha256(path.read_bytes()).digest())
-    return digest.hexdigest()
+    catalogue = (DATA / "datasets.toml").read_bytes()
+    return hashlib.sha256(digests.of_code(_SOURCE).encode() + catalogue).hexdigest()
 
 
 class Output(Job):
