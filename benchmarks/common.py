@@ -13,8 +13,8 @@ from typing import Any
 from book._tools.edition import checkout_at
 from pcsr._errors import InputError
 from pcsr._files import DATA, ROOT, write_atomically
+from pcsr._runs import run_json
 from pcsr._runs.plan import Choices, mapped_problem, search_problem
-from pcsr._runs.record import Record as FitRecord
 from pcsr._search import builtin
 from pcsr._search.problem import Problem, Settings
 from pcsr._soil.datasets import dataset
@@ -69,10 +69,12 @@ def seconds(action: Callable[[], object]) -> float:
     return time.perf_counter() - start
 
 
-def lowest_losses(fit: FitRecord) -> Record:
-    """The front's lowest loss, and its lowest within 40 nodes."""
-    short = [equation.loss.total for equation in fit.front if equation.complexity <= 40]
-    return {"lowest_loss": fit.front[-1].loss.total, "lowest_loss_40": min(short, default=None)}
+def lowest_losses(row: Record) -> Record:
+    """The lowest loss on the front of a study's row, and the lowest within 40 nodes, if any."""
+    front = () if row["failure"] else run_json.read(Path(row["folder"])).front
+    losses = [equation.loss.total for equation in front]
+    short = [equation.loss.total for equation in front if equation.complexity <= 40]
+    return {"lowest_loss": min(losses, default=None), "lowest_loss_40": min(short, default=None)}
 
 
 def save_gallery(figure: Any, name: str) -> None:

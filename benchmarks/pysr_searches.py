@@ -5,62 +5,64 @@ A search that is stored is not run again. This uses one core; start it again to 
 
 import argparse
 import sys
-from itertools import product
+from collections.abc import Callable
 from pathlib import Path
 
-from filelock import FileLock, Timeout
+from filelock import FileLock
 
 import pcsr
-from benchmarks.common import Record, machine
+from benchmarks.common import machine
 from pcsr._files import ROOT, write_json
 from pcsr._runs.store import STORED, folder_name
 from pcsr._search.pysr.job import POPULATIONS
 from pcsr._search.pysr.process import Worker, worker
 from pcsr._soil.datasets import NAMES
+from pcsr.paper import Run, Store
 
 VARIANTS = ("physics_mode", "physics", "vanilla")
-_LOCKS = ROOT / "build" / "pysr-locks"
+_LOCKS = Store(ROOT / "build" / "pysr")  # It keeps the locks out of data/.
 
 
-def folder_of(name: str, variant: str, seed: int = 0) -> Path:
-    """Where a search is stored."""
-    return STORED / folder_name(name, variant, "pysr", guard=False, seed=seed)
+def folder_of(name: str, variant: str) -> Path:
+    """Where a search at the default seed is stored."""
+    return STORED / folder_name(name, variant, "pysr", guard=False, seed=0)
 
 
-def _start_up(pysr: Worker) -> float:
-    """The CPU seconds that Julia takes to load and compile, which a tiny search makes it do."""
-    pcsr.paper.run("multimodal_a", engine="pysr", iterations=1, max_nodes=7)
-    return pysr.cpu_seconds[-1]
+class _TimedStore(Store):
+    """The book's store, which here saves PySR's CPU seconds beside each new run."""
 
+    def __init__(self, pysr: Worker) -> None:
+        super().__init__(STORED, save=True)
+        self.pysr = pysr
+        self.start_up = 0.0
 
-def _search(pysr: Worker, name: str, variant: str, seed: int, timing: Record) -> None:
-    before = pysr.cpu_seconds[-1]
-    fit = pcsr.paper.run(name, variant, engine="pysr", guard=False, seed=seed, progress=True)
-    if fit.interrupted:
-        raise KeyboardInterrupt
-    after_each_iteration = pysr.cpu_seconds[POPULATIONS - 1 :: POPULATIONS]
-    seconds = [round(used - before, 2) for used in after_each_iteration]
-    folder = folder_of(name, variant, seed)
-    write_json(folder / "timing.json", timing | {"cpu_seconds": seconds})
-    fit.save(folder)  # Last, since it marks the search as done.
-    print(f"{name}/{folder.name}: loss {fit.loss.total:.2e} in {seconds[-1]:.0f} s", flush=True)
+    def _lock(self, place: Path, wait: bool) -> FileLock:
+        return _LOCKS._lock(place, wait)
+
+    def _search_into(self, folder: Path, search: Callable[[], Run]) -> Run:
+        if self.pysr.process is None:  # A tiny search makes a new Julia load and compile.
+            if pcsr.paper.run("multimodal_a", engine="pysr", iterations=1, max_nodes=7).interrupted:
+                raise KeyboardInterrupt
+            self.start_up = round(self.pysr.cpu_seconds[-1], 2)
+        before = self.pysr.cpu_seconds[-1]
+        run = self._finished(search)
+        after_each_iteration = self.pysr.cpu_seconds[POPULATIONS - 1 :: POPULATIONS]
+        seconds = [round(used - before, 2) for used in after_each_iteration]
+        timing = {"machine": machine(), "start_up": self.start_up, "cpu_seconds": seconds}
+        write_json(folder / "timing.json", timing)
+        run.save(folder)  # Last, since it marks the search as done.
+        return run
 
 
 def run(seed: int) -> None:
     """Run what is missing at this seed. At any but the default, that is ``physics_mode`` alone."""
-    _LOCKS.mkdir(parents=True, exist_ok=True)
-    timing: Record = {}
+    variants = VARIANTS[:1] if seed else VARIANTS
     with worker() as pysr:
-        for variant, name in product(VARIANTS[:1] if seed else VARIANTS, NAMES):
-            try:
-                with FileLock(_LOCKS / f"{name}-{variant}-{seed}", timeout=0):
-                    if (folder_of(name, variant, seed) / "fit.json").exists():
-                        continue
-                    if not timing:
-                        timing = {"machine": machine(), "start_up": round(_start_up(pysr), 2)}
-                    _search(pysr, name, variant, seed, timing)
-            except Timeout:
-                continue  # Another process has this search.
+        store = _TimedStore(pysr)
+        table = pcsr.paper.study(NAMES, variants, [seed], engine="pysr", guard=False, store=store)
+    print(table[["dataset", "variant", "loss", "published_loss"]].to_string(index=False))
+    if failures := list(table.failure.dropna()):
+        raise pcsr.SearchError(f"{len(failures)} of the searches failed: {failures[0]}")
 
 
 def main() -> None:

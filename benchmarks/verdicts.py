@@ -1,11 +1,31 @@
 """The verdict on each of the paper's claims at several seeds, from the notebooks that give them."""
 
+from pathlib import Path
+
+import pcsr
 from benchmarks.common import Record
 from book._tools.builder import notebooks
 from book._tools.builder.output import claim
 from pcsr._files import ROOT
+from pcsr._soil.datasets import NAMES
 
 SEEDS = 5
+VARIANTS = {
+    "vanilla": {},
+    "physics": {},
+    "physics_mode": {},
+    "physics, our rerun": {"variant": "physics", "guard": False},
+    "physics_mode, our rerun": {"variant": "physics_mode", "guard": False},
+}
+
+
+def _searched(seed: int, results: Path) -> Record:
+    """Search the soils, and give the parameters with which a notebook finds those runs.
+
+    The appendix has no soils, so its notebooks search for themselves.
+    """
+    pcsr.paper.study(NAMES, VARIANTS, [seed], store=results)
+    return {"search": True, "results": str(results)}
 
 
 def _cards(notebook: notebooks.Notebook) -> list[Record]:
@@ -24,7 +44,7 @@ def run() -> Record:
     with claim(ROOT / "build" / "verdicts") as output:
         output.begin("all")
         for seed in range(SEEDS):
-            folder = {"search": True, "results": str(output.results / str(seed))} if seed else {}
+            folder = _searched(seed, output.results / str(seed)) if seed else {}
             for path, notebook in notebooks.execute(
                 paths, {"seed": seed, **folder}, output.scratch
             ):
