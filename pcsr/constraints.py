@@ -578,6 +578,11 @@ class Term:
 _Constraint = _Band | Term | Modes
 
 
+def _built_in_kind(constraint: _Constraint) -> type:
+    """Its class or, for a user's subclass, the class of this module that it comes from."""
+    return next(kind for kind in type(constraint).__mro__ if kind.__module__ == __name__)
+
+
 # Checks of the arguments
 
 

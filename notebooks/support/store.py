@@ -1,33 +1,36 @@
 """How a notebook gets stored searches and benchmarks, so that it need not wait for them."""
 
-import hashlib
 import inspect
 import json
-import math
 import os
-import re
-import secrets
+import warnings
 from collections.abc import Callable, Iterable
-from dataclasses import asdict
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 from filelock import FileLock
 
 import pcsr
-from pcsr.constraints import Term
-from pcsr.expressions import parse
-from pcsr.loss import Loss, score
 from pcsr.paper import Dataset, Store
 from support import show
 
 DATA = pcsr.paper.NOTEBOOKS.parent / "data"
 STORED = Store().folder
 _NO_FOLDER = os.devnull  # Nothing is ever found in it.
-_NUDGES = 1 + 2.0**-52 * np.arange(-4, 5)  # factors that change only a number's last bits
+_COMPARED = (
+    "x",
+    "y",
+    "constraints",
+    "domain",
+    "operators",
+    "max_nodes",
+    "iterations",
+    "guard",
+    "seed",
+    "engine",
+)
 _SPEED_ONLY = ("threads", "progress")
-_NOT_IN_THE_FILE = ("data_loss", "variables", "box")
 
 
 def read_json(path: Path) -> dict[str, Any]:
@@ -76,7 +79,9 @@ class NotebookStore(Store):
 
         def search_or_load(*args: Any, **options: Any) -> Any:
             def searched() -> Any:
-                result = search(*args, **{"progress": self.progress, **options})
+                # The appendix breaks its constraints on purpose, and measures by how much.
+                with warnings.catch_warnings(action="ignore", category=UserWarning):
+                    result = search(*args, **{"progress": self.progress, **options})
                 if result.interrupted:
                     raise KeyboardInterrupt
                 self.searched += 1
@@ -85,16 +90,16 @@ class NotebookStore(Store):
             call = _SearchCall(search, args, options)
             if not call.can_be_stored:
                 return searched()
-            path = self.folder / "appendix" / case / call.folder_name / "search.json"
+            path = self.folder / "appendix" / case / call.folder_name / "result.json"
             if self.save:
                 # Two notebooks may want one search at the same time.
                 with FileLock(self.folder / ".locks" / f"appendix-{case}-{call.folder_name}"):
                     if not path.is_file():
                         result = searched()
-                        call.save(result, path)
+                        result.save(path)
                         return result
-            stored = call.load(path)
-            if stored is None:
+            stored = pcsr.load(path) if path.is_file() else None
+            if stored is None or not call.made(stored):
                 return searched()
             self.loaded += 1
             return stored
@@ -109,18 +114,6 @@ class NotebookStore(Store):
         show.text(f"*Results: {show.listing(parts)}.*")
 
 
-class _StoredEquation(NamedTuple):
-    expression: str
-    complexity: int
-    modes: int
-    loss: Loss
-
-
-class _StoredResult(NamedTuple):
-    front: list[_StoredEquation]
-    best: _StoredEquation
-
-
 class _SearchCall:
     """One call of ``pcsr.search``, with the defaults of its signature filled in."""
 
@@ -131,17 +124,14 @@ class _SearchCall:
         bound = signature.bind(*args, **options)
         bound.apply_defaults()
         self.arguments = bound.arguments
-        self.x = self.arguments["x"]
-        self.y = self.arguments["y"]
-        self.constraints = self.arguments["constraints"]
-        self.defaults = {name: each.default for name, each in signature.parameters.items()}
+        self.constraints = tuple(self.arguments["constraints"])
+        self.given = signature.bind(*args, **options).arguments.keys()
 
     @property
     def can_be_stored(self) -> bool:
-        """Whether a file can record all that decides the result."""
-        if any(isinstance(constraint, Term) for constraint in self.constraints):
-            return False
-        return all(self.arguments[name] == self.defaults[name] for name in _NOT_IN_THE_FILE)
+        """Whether ``made`` can tell this call from every other."""
+        has_code = any(isinstance(each, pcsr.constraints.Term) for each in self.constraints)
+        return self.given <= {*_COMPARED, *_SPEED_ONLY} and not has_code
 
     @property
     def folder_name(self) -> str:
@@ -153,72 +143,16 @@ class _SearchCall:
             return "constrained_unguarded"
         return "constrained"
 
-    @property
-    def domain(self) -> tuple[float, float]:
-        """The interval on which the constraints hold."""
-        low, high = self.arguments["domain"] or (min(self.x), max(self.x))
-        return float(low), float(high)
-
-    @property
-    def identity(self) -> dict[str, Any]:
-        """The points' checksum and the settings, as the file has them."""
-        left_out = ("x", "y", *_SPEED_ONLY, *_NOT_IN_THE_FILE)
-        settings = {name: value for name, value in self.arguments.items() if name not in left_out}
-        operators = settings["operators"]
-        settings["operators"] = operators.split() if isinstance(operators, str) else list(operators)
-        settings["domain"] = list(self.domain)
-        # A weight of 1 and one of 1.0 must read the same.
-        settings["constraints"] = [re.sub(r"\.0\b", "", repr(each)) for each in self.constraints]
-        points = np.array([self.x, self.y], dtype="<f8")
-        return {"data_sha256": hashlib.sha256(points.tobytes()).hexdigest(), "settings": settings}
-
-    def save(self, result: Any, path: Path) -> None:
-        """Write the result, so that the file is either whole or absent."""
-        document = {"format_version": 1, "expression": result.best.expression, **self.identity}
-        document["front"] = [
-            {key: asdict(equation)[key] for key in _StoredEquation.__annotations__}
-            for equation in result.front
-        ]
-        text = json.dumps(document, indent=1, allow_nan=False) + "\n"
-        path.parent.mkdir(parents=True, exist_ok=True)
-        temporary = path.with_name(f".{secrets.token_hex(4)}.tmp")
-        temporary.write_text(text, encoding="utf-8")
-        temporary.replace(path)
-
-    def load(self, path: Path) -> _StoredResult | None:
-        """The result in this file, scored again. None unless this very call made it."""
-        if not path.is_file():
-            return None
-        document = read_json(path)
-        if any(document[key] != value for key, value in self.identity.items()):
-            return None
-        front = [
-            _StoredEquation(row["expression"], row["complexity"], row["modes"], Loss(**row["loss"]))
-            for row in document["front"]
-        ]
-        self.rescore(front[-1])
-        return _StoredResult(front, best=front[-1])
-
-    def rescore(self, saved: _StoredEquation) -> None:
-        """Raise ``InputError`` unless the equation still has its saved size and loss."""
-
-        def loss_at(x: Any) -> Loss:
-            return score(saved.expression, x, self.y, self.constraints, self.domain)
-
-        now = loss_at(self.x)
-        same = _close(saved.loss, now)
-        if not same:
-            # A search can end on the sine of a huge number, whose loss depends on rounding.
-            errors = [loss_at(np.multiply(self.x, nudge)).data ** 0.5 for nudge in _NUDGES]
-            same = _close(saved.loss, now, slack=3 * (max(errors) - min(errors)))
-        if not same or parse(saved.expression).size != saved.complexity:
-            raise pcsr.InputError(
-                f"a saved result is stale: an equation saved with loss {saved.loss.total:.8g} now "
-                f"has loss {now.total:.8g}; search again"
-            )
-
-
-def _close(saved: Loss, now: Loss, slack: float = 0.0) -> bool:
-    pairs = [(saved.data, now.data), (saved.physics, now.physics), (saved.mode, now.mode)]
-    # An error is a difference of numbers near 1, so its last digits are absolute.
-    return all(math.isclose(a**0.5, b**0.5, rel_tol=1e-7, abs_tol=1e-9 + slack) for a, b in pairs)
+    def made(self, result: Any) -> bool:
+        """Whether this very call gave the result."""
+        x = self.arguments["x"]
+        operators = self.arguments["operators"]
+        wanted = {name: self.arguments[name] for name in _COMPARED if name in result.settings}
+        wanted["operators"] = operators.split() if isinstance(operators, str) else list(operators)
+        return (
+            np.array_equal(result.x[:, 0], x)
+            and np.array_equal(result.y, self.arguments["y"])
+            and result.constraints == self.constraints
+            and result.box["s"] == tuple(self.arguments["domain"] or (min(x), max(x)))
+            and wanted.items() <= result.settings.items()
+        )

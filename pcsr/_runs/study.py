@@ -4,7 +4,6 @@ import math
 import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, contextmanager
-from dataclasses import replace
 from functools import cache, partial
 from os import PathLike
 from typing import TYPE_CHECKING, Any
@@ -12,16 +11,13 @@ from typing import TYPE_CHECKING, Any
 from filelock import Timeout
 from tqdm import tqdm
 
-from pcsr._display.progress import progress_bar
 from pcsr._errors import InputError, SearchError, concerning
 from pcsr._files import PACKAGE, cache_folder
 from pcsr._runs import digests, running
 from pcsr._runs.cases import Case
-from pcsr._runs.plan import Plan
 from pcsr._runs.result import Run
 from pcsr._runs.store import Store
 from pcsr._search import engines
-from pcsr._search.pysr import job
 from pcsr._search.pysr.process import worker
 
 if TYPE_CHECKING:
@@ -72,7 +68,7 @@ def table(cases: Sequence[Case], store: Store, progress: bool) -> "DataFrame":
         if run := store._load(case.plan):
             rows[case] = _row(case, run, store)
     missing = [case for case in cases if case not in rows]
-    _check(missing, store, progress)
+    _check(missing, store)
     with _searching(cases, missing, store, progress) as bar:
         # Another process may have the same study. What it is searching now is left till last.
         for wait in (False, True):
@@ -87,13 +83,12 @@ def table(cases: Sequence[Case], store: Store, progress: bool) -> "DataFrame":
     return pd.DataFrame([rows[case] for case in cases], columns=list(_COLUMNS)).astype(_COLUMNS)
 
 
-def _check(cases: Sequence[Case], store: Store, progress: bool) -> None:
+def _check(cases: Sequence[Case], store: Store) -> None:
     """Raise ``InputError`` now for what an engine would refuse, and warn of what is not kept."""
     one_seed_each = {(case.plan.sample.name, case.label): case for case in cases}
-    with progress_bar(1, progress):  # It only explains a wait for the compiler.
-        for case in one_seed_each.values():
-            with concerning(f"variant {case.label!r}"):
-                _check_engine(case.plan)
+    for case in one_seed_each.values():
+        with concerning(f"variant {case.label!r}"):
+            engines.check(case.plan.engine, case.plan.searched, case.plan.settings)
     for case in one_seed_each.values() if store.save else ():
         try:
             digests.of_plan(case.plan)
@@ -103,18 +98,6 @@ def _check(cases: Sequence[Case], store: Store, progress: bool) -> None:
                 "in which a change would go unseen",
                 stacklevel=4,
             )
-
-
-def _check_engine(plan: Plan) -> None:
-    """Have the engine take the problem, which compiles any term, and stop there."""
-    if plan.engine == "pysr":
-        for constraint in plan.problem.constraints:
-            engines._refuse_overrides(constraint)
-        job.describe(plan.searched, plan.settings)
-        return
-    one_offspring = replace(plan.settings, iterations=1, islands=1, offspring=1)
-    if engines.run(plan.engine, plan.searched, one_offspring, progress=False).interrupted:
-        raise KeyboardInterrupt
 
 
 @contextmanager

@@ -11,7 +11,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from pcsr._algebra import Node, constant, fold, formula, substitute
+from pcsr._algebra import Node, constant, fold, formula, plainer, substitute
+from pcsr._errors import InputError
 from pcsr._search.problem import Problem
 from pcsr._sweeps import changed, names_a_variable
 from pcsr._types import Array, Interval
@@ -19,6 +20,7 @@ from pcsr.constraints import _VALUE, _Band, _Constraint, _ranges
 
 _LEAST_SIZE = 0.5  # A scaled column's root mean square is from this to ten times this.
 _NARROW = 0.05  # A column whose range is below this share of its size gets a new origin too.
+_MOST_DECADES = 100  # With scales within these, that of a curvature fits in a double.
 _DIGITS = 11  # The later ones change with the units, and would steer the search elsewhere.
 _SAME = 1e-14  # Two factors that differ by this share differ only by rounding.
 
@@ -59,7 +61,10 @@ def _scale_of(column: Array) -> float:
     if largest == 0:
         return 1.0
     size = largest * np.sqrt(np.mean((column / largest) ** 2))  # A plain square could overflow.
-    return float(f"1e{math.floor(math.log10(size / _LEAST_SIZE))}")
+    exponent = math.floor(math.log10(size / _LEAST_SIZE))
+    if abs(exponent) > _MOST_DECADES:
+        raise InputError(f"values of a size like {size:.0e} would overflow: use other units")
+    return float(f"1e{exponent}")
 
 
 @dataclass(frozen=True)
@@ -108,7 +113,7 @@ class Axes:
     def in_own_units(self, tree: Node) -> Node:
         """An equation on these axes, in the user's units. Its own constants take up the scales."""
         factor, rest = fold(tree, self._factored)
-        return _plus(_times(factor * self.value.scale, rest), self.value.origin)
+        return plainer(_plus(_times(factor * self.value.scale, rest), self.value.origin))
 
     def _factored(self, node: Node, *operands: tuple[float, Node]) -> tuple[float, Node]:
         """The subtree as a number times a tree in the user's variables."""
@@ -124,6 +129,8 @@ class Axes:
             return factors[0] / factors[1], Node("/", trees)
         if node.op == "sqrt":
             return math.sqrt(factors[0]), Node("sqrt", trees)
+        if node.op == "log" and factors[0] and not _absorbed(factors[0], trees[0]):
+            return 1.0, _plus(Node("log", trees), math.log(factors[0]))
         if node.op in ("+", "-") and all(factors):
             # Either operand's factor can stand outside the sum.
             sums = (
@@ -147,7 +154,7 @@ def _times(factor: float, tree: Node) -> Node:
 
 def _absorbed(factor: float, tree: Node) -> Node | None:
     """The tree times a positive number, if other values of its constants make it so."""
-    if factor == 0:  # It has underflowed.
+    if not 0 < factor < math.inf:
         return None
     match tree:
         case Node("const"):
@@ -161,6 +168,8 @@ def _absorbed(factor: float, tree: Node) -> Node | None:
                 return Node(tree.op, (new_left, right))
             new_right = _absorbed(factor if tree.op == "*" else 1 / factor, right)
             return Node(tree.op, (left, new_right)) if new_right else None
+        case Node("exp", (Node("+", (rest, Node("const", value=value))),)):
+            return Node("exp", (Node("+", (rest, constant(value + math.log(factor)))),))
         case Node("sqrt", (inner,)):
             new_inner = _absorbed(factor * factor, inner)
             return new_inner and Node("sqrt", (new_inner,))

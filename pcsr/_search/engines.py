@@ -1,4 +1,4 @@
-"""The way in to the engines. Each is a package with ``run(problem, settings, watch) -> Outcome``.
+"""The way in to the engines. Each is a package with the functions ``check`` and ``run``.
 
 An engine is imported when it is first used. Ours brings Numba, which takes longer to import than a
 stored result takes to read.
@@ -11,7 +11,7 @@ from pcsr._algebra import Node
 from pcsr._display.progress import progress_bar
 from pcsr._errors import InputError
 from pcsr._search.problem import Outcome, Problem, Settings
-from pcsr.constraints import _Constraint
+from pcsr.constraints import _built_in_kind
 
 ENGINES = ("builtin", "pysr")
 _WHY_SLOW = {"pysr": "Starting PySR. Its Julia compiles for a minute or two before it searches."}
@@ -31,11 +31,17 @@ def require_installed(engine: str) -> None:
         installation.find()
 
 
+def check(engine: str, problem: Problem, settings: Settings) -> None:
+    """Raise ``InputError`` for whatever ``run`` would refuse, without a search."""
+    check_name(engine)
+    _refuse_overrides(problem)
+    import_module(f"pcsr._search.{engine}").check(problem, settings)
+
+
 def run(engine: str, problem: Problem, settings: Settings, progress: bool) -> Outcome:
     """Run the named engine, with a bar on stderr if ``progress`` asks for one."""
     check_name(engine)
-    for constraint in problem.constraints:
-        _refuse_overrides(constraint)
+    _refuse_overrides(problem)
     with progress_bar(settings.iterations, progress, _WHY_SLOW.get(engine)) as watch:
         package = import_module(f"pcsr._search.{engine}")
         return package.run(problem, settings, lambda iteration, loss, _: watch(iteration, loss))
@@ -55,15 +61,16 @@ def vary(parent: Node, donor: Node, seed: int, *, cross: bool) -> Node:
     return builtin.vary(parent, donor, seed, cross=cross)
 
 
-def _refuse_overrides(constraint: _Constraint) -> None:
+def _refuse_overrides(problem: Problem) -> None:
     """Raise ``InputError`` for a subclass with a penalty of its own.
 
     An engine compiles a constraint from its fields, and would not see such a method.
     """
-    ours = next(kind for kind in type(constraint).__mro__ if kind.__module__ == "pcsr.constraints")
-    for method in ("violations", "penalty"):
-        if getattr(type(constraint), method, None) is not getattr(ours, method, None):
-            raise InputError(
-                f"a search cannot use {type(constraint).__name__}.{method}; "
-                "write a loss term of your own as a pcsr.constraints.Term"
-            )
+    for constraint in problem.constraints:
+        ours = _built_in_kind(constraint)
+        for method in ("violations", "penalty"):
+            if getattr(type(constraint), method, None) is not getattr(ours, method, None):
+                raise InputError(
+                    f"a search cannot use {type(constraint).__name__}.{method}; "
+                    "write a loss term of your own as a pcsr.constraints.Term"
+                )

@@ -6,7 +6,9 @@ from dataclasses import replace
 from functools import cache
 from itertools import islice
 
-from pcsr._algebra import ZERO, Node, derivative, expanded, plainer, with_digits
+import numpy as np
+
+from pcsr._algebra import ZERO, Node, constant, derivative, expanded, plainer, with_digits
 from pcsr._proof import FULL, Effort, certify_over, prove_over
 from pcsr._proof.record import PROVED
 from pcsr._search import hard, sampling
@@ -49,7 +51,8 @@ class Judge:
 
     def front(self, trees: Iterable[Node]) -> tuple[Equation, ...]:
         """The proved equations that are each worth their length, from the shortest on."""
-        equations = [*map(self.assess, dict.fromkeys(trees)), *self._starts]
+        mean = constant(np.average(self._problem.y, weights=self._problem.weights))
+        equations = [*map(self.assess, dict.fromkeys([mean, *trees])), *self._starts]
         finite = (equation for equation in equations if math.isfinite(equation.loss.data))
         ranked = sorted(finite, key=self._criterion)
         plausible = (each for each in ranked if self._keeps_limits(tree_of(each)))

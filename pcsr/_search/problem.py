@@ -67,6 +67,34 @@ class Problem:
     aims: Aims | None = None
     """With these, the constraints are also checked most closely where the points lie closest."""
 
+    @classmethod
+    def of(
+        cls,
+        columns: Array,
+        y: Array,
+        weights: Array | None,
+        constraints: tuple[_Constraint, ...],
+        ranges: Ranges,
+        data_loss: Node | None,
+    ) -> "Problem":
+        """The problem for a column and a range of each variable. Points of no weight are dropped."""
+        if weights is not None:
+            counted = weights > 0
+            columns, y, weights = columns[:, counted], y[counted], weights[counted] / weights.max()
+        (_, domain), *others = ranges.items()
+        return cls(
+            columns[0],
+            y,
+            constraints,
+            domain,
+            counts=weights,
+            loss_weights=weights,
+            data_loss=data_loss,
+            variables=tuple(ranges),
+            others=tuple(columns[1:]),
+            box=dict(others),
+        )
+
     @property
     def ranges(self) -> Ranges:
         """The box of all the variables."""

@@ -5,7 +5,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from pcsr._algebra import Node, plainer
 from pcsr._errors import InputError
 from pcsr._numerics.pooling import Weighted
 from pcsr._search import engines, hard, judging
@@ -29,14 +28,11 @@ def search(problem: Problem, settings: Settings, engine: str, progress: bool) ->
     searched = _for_engine(axes.scaled(problem), settings)
     outcome = engines.run(engine, searched, with_steps(settings, is_mapped), progress)
 
-    def in_own_units(tree: Node) -> Node:
-        return plainer(axes.in_own_units(tree))
-
     least_residual = max(_LEAST_RESIDUAL * axes.value.scale, _LAST_BITS * np.abs(problem.y).max())
     judge = judging.Judge(problem, max(problem.cost(least_residual), sys.float_info.min))
-    trees = map(in_own_units, outcome.candidates)
+    trees = map(axes.in_own_units, outcome.candidates)
     front = judge.front(tree for tree in trees if tree.size <= settings.max_nodes)
-    history = [tree and in_own_units(tree) for tree in outcome.history]
+    history = [tree and axes.in_own_units(tree) for tree in outcome.history]
     if not front:
         raise outcome.failure(judging.obstacle(history, problem))
     return Found(front, learning_curve(history, judge.assess), outcome.interrupted)

@@ -11,6 +11,7 @@ from pcsr._errors import InputError
 from pcsr._search.problem import Problem
 from pcsr.loss import Loss
 
+_LAST_DIGITS = 1e-9
 _NUDGES = 1 + 2.0**-52 * np.arange(-4, 5)  # factors that change only a number's last bits
 
 
@@ -18,9 +19,11 @@ def rescore(saved: Any, problem: Problem) -> None:
     """Raise ``InputError`` unless an equation or a record still has its saved size and loss."""
     tree = read(saved.expression, problem.variables)
     loss = problem.loss(tree)
-    same_loss = _close(saved.loss, loss)
+    # An error is a difference of numbers as large as the points, so its last digits are absolute.
+    slack = problem.cost(_LAST_DIGITS * np.abs(problem.y).max()) ** 0.5
+    same_loss = _close(saved.loss, loss, slack)
     if not same_loss:
-        same_loss = _close(saved.loss, loss, slack=3 * _rounding_spread(tree, problem))
+        same_loss = _close(saved.loss, loss, slack + 3 * _rounding_spread(tree, problem))
     # An operator of a user's own counts as one node, and is stored written out.
     same_size = tree.size == saved.complexity or bool(saved.short)
     if not (same_loss and same_size):
@@ -40,8 +43,7 @@ def _rounding_spread(tree: Node, problem: Problem) -> float:
     return max(errors) - min(errors)
 
 
-def _close(saved: Loss, now: Loss, slack: float = 0.0) -> bool:
+def _close(saved: Loss, now: Loss, slack: float) -> bool:
     """Whether the square root of each part of two losses is the same, to within rounding."""
     pairs = [(saved.data, now.data), (saved.physics, now.physics), (saved.mode, now.mode)]
-    # An error is a difference of numbers near 1, so its last digits are absolute.
-    return all(math.isclose(a**0.5, b**0.5, rel_tol=1e-7, abs_tol=1e-9 + slack) for a, b in pairs)
+    return all(math.isclose(a**0.5, b**0.5, rel_tol=1e-7, abs_tol=slack) for a, b in pairs)

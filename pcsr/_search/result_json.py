@@ -12,15 +12,18 @@ import numpy as np
 
 from pcsr import _document, constraints
 from pcsr._algebra import checked_names, read as read_formula
-from pcsr._checks import checked_columns, checked_constraints, checked_weights
+from pcsr._checks import checked_columns, checked_constraints, checked_data_loss, checked_weights
 from pcsr._document import Schema
 from pcsr._errors import InputError, concerning
 from pcsr._numerics.regions import checked_box
 from pcsr._search.equation import Equation
 from pcsr._search.findings import Findings, scope_of
 from pcsr._search.front_json import StoredEquation, Stretch, history_of, on_front, stretches_of
+from pcsr._search.problem import Problem
+from pcsr._search.rescoring import rescore
 from pcsr._types import Count, Interval
-from pcsr.constraints import Modes, _Band, _Constraint
+from pcsr.constraints import Modes, _Band, _built_in_kind, _Constraint
+from pcsr.loss import Loss
 
 FORMAT_VERSION = 1
 FILE_NAME = "result.json"
@@ -135,7 +138,7 @@ def _built(root: Any, kind: type[_F]) -> _F:
         columns, y = checked_columns(np.transpose(stored.points.x), stored.points.y, len(names))
         x = columns.T
         weights = checked_weights(stored.points.weights, len(y))
-    return stored.as_a(
+    found = stored.as_a(
         kind,
         front=tuple(front),
         history=history_of(stored.history),
@@ -145,15 +148,23 @@ def _built(root: Any, kind: type[_F]) -> _F:
         weights=weights,
         _target=stored.target,
     )
+    _check_loss(found)
+    return found
+
+
+def _check_loss(found: Findings) -> None:
+    """Refuse a best equation that does not have its stored misfit at the stored points."""
+    if found.x is None or found.y is None:
+        return
+    data_loss = checked_data_loss(found.settings.get("data_loss"))
+    points = Problem.of(found.x.T, found.y, found.weights, (), found.box, data_loss)
+    rescore(replace(found.best, loss=Loss(found.best.loss.data, 0.0, 0.0)), points)
 
 
 def _keys_of(constraint: Any) -> dict[str, Any]:
-    kind = next(
-        each for each in type(constraint).__mro__ if each.__module__ == constraints.__name__
-    )
     over = constraint.over
     keys = {
-        "kind": kind.__name__,
+        "kind": _built_in_kind(constraint).__name__,
         "name": constraint.name,
         "variable": constraint.variable,
         "over": {k: _open(v) for k, v in over.items()} if isinstance(over, dict) else _open(over),

@@ -153,7 +153,8 @@ def search(
     listed = listed_constraints(constraints, names)
     ranges = _ranges(dict(zip(names, columns, strict=True)), domain, box)
     ranges = stretched(ranges, listed if proved else filter(names_a_variable, listed))
-    problem = _problem(columns, values, weights, listed, ranges, data_loss)
+    listed = checked_constraints(listed, ranges)
+    problem = Problem.of(columns, values, weights, listed, ranges, checked_data_loss(data_loss))
     problem = replace(problem, start=starting_trees(start, problem, settings))
 
     notes: tuple[str, ...] = ()
@@ -202,33 +203,6 @@ def _ranges(columns: Mapping[str, Array], domain: Interval | None, box: Ranges |
     ranges = extents | given
     ranges[first] = checked_range("the domain", ranges[first] if domain is None else domain)
     return checked_box(ranges)
-
-
-def _problem(
-    columns: Array,
-    y: Array,
-    weights: Array | None,
-    constraints: Sequence[_Constraint],
-    ranges: Ranges,
-    data_loss: str,
-) -> Problem:
-    """The problem, without the points that have no weight."""
-    if weights is not None:
-        counted = weights > 0
-        columns, y, weights = columns[:, counted], y[counted], weights[counted] / weights.max()
-    (_, domain), *others = ranges.items()
-    return Problem(
-        columns[0],
-        y,
-        checked_constraints(constraints, ranges),
-        domain,
-        counts=weights,
-        loss_weights=weights,
-        data_loss=checked_data_loss(data_loss),
-        variables=tuple(ranges),
-        others=tuple(columns[1:]),
-        box=dict(others),
-    )
 
 
 def _unscaled_surface(problem: Problem, settings: Settings, engine: str, progress: bool) -> Found:

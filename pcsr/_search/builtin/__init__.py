@@ -5,7 +5,7 @@ threads. That calls ``variation`` for an offspring and ``scoring`` for its loss,
 ``tuning`` with checks of the constraints' ``penalties``.
 """
 
-from pcsr._search.builtin.islands import run
+from pcsr._search.builtin.islands import check, run
 from pcsr._search.builtin.single import retune, vary
 
-__all__ = ["retune", "run", "vary"]
+__all__ = ["check", "retune", "run", "vary"]

@@ -110,6 +110,11 @@ def _submit(
     ]
 
 
+def check(problem: Problem, settings: Settings) -> None:
+    """Raise ``InputError`` unless the engine can take this problem. That compiles any term."""
+    task_for(problem, settings)
+
+
 def run(problem: Problem, settings: Settings, watch: Watch | None = None) -> Outcome:
     """Evolve trees for the problem. On Ctrl-C, return the best so far.
 

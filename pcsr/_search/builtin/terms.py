@@ -27,13 +27,18 @@ def address(term: Term) -> int:
     closure = inspect.getclosurevars(term.function)
     defaults = term.function.__defaults__ or ()
     values = (*closure.nonlocals.values(), *closure.globals.values(), *defaults)
-    key = (term.function.__code__, *map(_frozen, values))
+    code = term.function.__code__
+    key = (code, *(_frozen(value, code.co_names) for value in values))
     if key not in _compiled:
         _compiled[key] = _compile(term)
     return _compiled[key].address
 
 
-def _frozen(value: object) -> object:
+def _frozen(value: object, names: tuple[str, ...] = ()) -> object:
+    """A value as it is now. Of a module, that is its attributes with these names."""
+    if inspect.ismodule(value):
+        read = (_frozen(vars(value)[name]) for name in names if name in vars(value))
+        return value.__name__, *read
     return value.tobytes() if isinstance(value, np.ndarray) else repr(value)
 
 

@@ -15,6 +15,11 @@ from pcsr._search.pysr.job import POPULATIONS, describe
 from pcsr._search.pysr.process import worker
 
 
+def check(problem: Problem, settings: Settings) -> None:
+    """Raise ``InputError`` unless PySR can take this problem."""
+    describe(problem, settings)
+
+
 def run(problem: Problem, settings: Settings, watch: Watch | None = None) -> Outcome:
     """Search with PySR. On Ctrl-C, return the last front that it saved."""
     job = describe(problem, settings)
