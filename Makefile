@@ -30,6 +30,9 @@ endif
 ifneq ($(wildcard ../shared/data/multimodal/mercury),)
 export PCSR_MERCURY ?= $(abspath ../shared/data/multimodal/mercury)
 endif
+ifneq ($(wildcard ../shared/data/other_curves/shape_benchmark.json),)
+export PCSR_LAWS ?= $(abspath ../shared/data/other_curves/shape_benchmark.json)
+endif
 
 .PHONY: book pdf pysr lint check test bench results pysr-results notebooks constraints
 

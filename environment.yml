@@ -27,6 +27,7 @@ dependencies:
       - pillow>=10
       - platformdirs>=4
       - pooch>=1.8
+      - pystrata==0.5.4
       - python-calamine>=0.4
       - python-flint>=0.8
       - pyyaml>=6

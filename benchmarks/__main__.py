@@ -41,6 +41,7 @@ ACCURACY = (
     "shapes",
     "texture",
     "hysteresis",
+    "laws",
 )
 MAKERS = ("make_priors", "make_families", "make_texture")
 """These learn what the package ships, and store it themselves."""

@@ -56,14 +56,15 @@ def _soil(source: str, name: str, head: Array, water: Array, site: str) -> Soil:
     return Soil(source, name, head, water, site).only(order[water[order] > 0])
 
 
-def _path(variable: str, what: str) -> Path:
+def given_path(variable: str, what: str) -> Path:
+    """The file or folder that this environment variable names."""
     if not (given := os.environ.get(variable)) or not Path(given).exists():
         raise pcsr.InputError(f"set {variable} to a copy of {what}")
     return Path(given)
 
 
 def _unsoda(table: str) -> dict[str, Array]:
-    path = _path("PCSR_UNSODA", "swrcfit/data/unsoda.json from github.com/sekika/unsatfit")
+    path = given_path("PCSR_UNSODA", "swrcfit/data/unsoda.json from github.com/sekika/unsatfit")
     curves = sorted(json.loads(path.read_text())[table].items())
     return {
         code: np.array(curve, dtype=float) for code, curve in curves if int(code) // 10 % 2 == 0
@@ -90,7 +91,7 @@ def evenly(soils: list[Soil], most: int) -> list[Soil]:
 @cache
 def _cores() -> list[pcsr.Sample]:
     what = "data/Raw_Data from github.com/mt-climate-office/soil-retention-curves"
-    return [pcsr.read(path) for path in sorted(_path("PCSR_MONTANA", what).glob("*.xlsx"))]
+    return [pcsr.read(path) for path in sorted(given_path("PCSR_MONTANA", what).glob("*.xlsx"))]
 
 
 def montana() -> list[Soil]:
@@ -100,7 +101,7 @@ def montana() -> list[Soil]:
 
 def collection(source: str) -> list[Soil]:
     """The soils of one table. ``notebooks/unsoda.ipynb`` names the files."""
-    folder = _path("PCSR_SOURCES", "belgium.csv, switzerland.csv, isric.csv and unsoda.csv")
+    folder = given_path("PCSR_SOURCES", "belgium.csv, switzerland.csv, isric.csv and unsoda.csv")
     soils = []
     for (name, site), rows in pd.read_csv(folder / f"{source}.csv").groupby(["sample", "site"]):
         head = rows.suction_cm.to_numpy(float)
@@ -125,13 +126,13 @@ def sources() -> dict[str, list[Soil]]:
 
 def multimodal(name: str) -> Array:
     """The columns of one of unsatfit's sample files, such as "andisol"."""
-    folder = _path("PCSR_MULTIMODAL", "the sample files from github.com/sekika/unsatfit")
+    folder = given_path("PCSR_MULTIMODAL", "the sample files from github.com/sekika/unsatfit")
     return pd.read_csv(folder / f"{name}.csv").to_numpy(float).T
 
 
 def plug(name: str) -> pcsr.Sample:
     """A rock plug's mercury intrusion as a water curve. Its file does not say that Pc is in psi."""
-    folder = _path("PCSR_MERCURY", "the workbooks of the two plugs that the book names")
+    folder = given_path("PCSR_MERCURY", "the workbooks of the two plugs that the book names")
     return pcsr.read(folder / f"{name}.xlsx", unit="psi")
 
 

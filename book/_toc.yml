@@ -52,6 +52,8 @@ parts:
       - file: notebooks/texture
       - file: notebooks/deformable
       - file: notebooks/hysteresis
+      - file: notebooks/stiffness
+      - file: notebooks/laws
   - caption: Manual
     chapters:
       - file: notebooks/your_soil
@@ -64,6 +66,7 @@ parts:
       - file: manual/families
       - file: manual/pysr
       - file: manual/rerun
+      - file: manual/searching
       - file: manual/shapes
       - file: notebooks/extending
       - file: manual/code

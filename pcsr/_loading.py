@@ -4,7 +4,6 @@ from pathlib import Path
 from typing import Any
 
 import pcsr
-from pcsr import _document
 from pcsr._search import result_json
 from pcsr._search.result import Result
 from pcsr._types import FilePath
@@ -37,17 +36,4 @@ def load(path: FilePath) -> Any:
     (3, None)
     """
     path = Path(path)
-    return result_json.read(path, Result) if _is_a_search(path) else pcsr._open_fit(path)
-
-
-def _is_a_search(path: Path) -> bool:
-    """Whether the path leads to a search's result. A file that does not say goes by its name."""
-    try:
-        if path.is_dir():
-            return (path / result_json.FILE_NAME).exists() and not (path / "fit.json").exists()
-    except OSError:
-        return False
-    keys = _document.keys_in(path)
-    if "mapping" in keys:  # Only a fit has one.
-        return False
-    return "kind" in keys or path.name == result_json.FILE_NAME
+    return result_json.read(path, Result) if result_json.is_at(path) else pcsr._open_fit(path)

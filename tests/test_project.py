@@ -38,7 +38,7 @@ def test_all_that_the_tests_install_is_pinned_within_its_range():
     lines = (ROOT / "constraints.txt").read_text().split()
     pins = {canonicalize_name(name): pin for name, pin in (line.split("==") for line in lines)}
     wanted = [*PROJECT["dependencies"]]
-    for extra in ("book", "dask", "pdf", "test"):
+    for extra in ("book", "dask", "pdf", "sklearn", "sympy", "test"):
         wanted += EXTRAS[extra]
     seen = {"pcsr", "setuptools"}
     while wanted:

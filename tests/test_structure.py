@@ -97,7 +97,11 @@ def test_editors_are_told_the_names_that_are_offered():
     [
         ("pcsr.search, pcsr.certify", {"pcsr._soil", "pcsr_lab"}),
         ("pcsr.paper.run('multimodal_a', store=pcsr.paper.Store())", {"numba", "pcsr_lab"}),
-        ("pcsr.load", {"matplotlib", "numba", "pcsr_lab.reading"}),
+        ("pcsr.load", {"matplotlib", "numba", "pandas", "pcsr_lab", "sklearn", "sympy"}),
+        (
+            "pcsr.load(pcsr.paper.Store().folder / 'multimodal_a/physics')",
+            {"matplotlib", "numba", "pcsr_lab.reading"},
+        ),
         ("pcsr.Family.load('soil_4')", {"matplotlib", "numba", "pcsr_lab.reading"}),
     ],
 )
@@ -113,10 +117,10 @@ import pydoc, sys
 sys.modules["pcsr_lab"] = None
 import pcsr
 assert not hasattr(pcsr, "fit") and "certify" in pydoc.render_doc(pcsr)
-pcsr.load
+pcsr.read
 """
     done = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True)
-    assert done.stderr.strip().endswith("pcsr.load needs the package pcsr_lab, which is absent")
+    assert done.stderr.strip().endswith("pcsr.read needs the package pcsr_lab, which is absent")
 
 
 def test_a_circle_and_a_late_import_are_found(tmp_path):

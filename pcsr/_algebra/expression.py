@@ -15,7 +15,7 @@ from pcsr._errors import InputError
 
 MAX_LENGTH = 20_000
 MAX_DEPTH = 180
-MAX_VARIABLES = 16
+MAX_VARIABLES = 32
 _BINARY = {ast.Add: "+", ast.Sub: "-", ast.Mult: "*", ast.Div: "/", ast.Pow: "**"}
 _ARITY = {"const": 0, "var": 0, "neg": 1} | dict.fromkeys(_BINARY.values(), 2)
 _ARITY |= dict.fromkeys(ROWS, 1)

@@ -12,8 +12,9 @@ from pcsr._types import Array, Interval, Ranges
 
 _INNER_SLICES = 4  # for each variable
 _MOST_CORNERS = 32
-# Irrational, so that they leave a sine no period to hide in.
-_STRIDES = np.sqrt([2, 3, 5, 7, 11, 13, 17, 19, 23, 29, 31, 37, 41, 43, 47])
+_MOST_INNER_SLICES = 60
+_PRIMES = [n for n in range(2, 132) if all(n % divisor for divisor in range(2, n))]  # 32 of them
+_STRIDES = np.sqrt(_PRIMES)  # Irrational, so that they leave a sine no period to hide in.
 
 
 def checked_range(name: str, ends: Any) -> Interval:
@@ -49,7 +50,7 @@ def slices(box: Ranges, inner: int | None = None) -> Array:
         return np.empty((1, 0))
     count = len(box)
     if inner is None:
-        inner = _INNER_SLICES * count
+        inner = min(_INNER_SLICES * count, _MOST_INNER_SLICES)
     centre, *within = _spread(inner + 1, count)
     if 2**count <= _MOST_CORNERS:
         corners = list(product((0, 1), repeat=count))

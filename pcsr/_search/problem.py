@@ -77,7 +77,7 @@ class Problem:
         ranges: Ranges,
         data_loss: Node | None,
     ) -> "Problem":
-        """The problem for a column and a range of each variable. Points of no weight are dropped."""
+        """The problem for each variable's column and range. Points of no weight are dropped."""
         if weights is not None:
             counted = weights > 0
             columns, y, weights = columns[:, counted], y[counted], weights[counted] / weights.max()

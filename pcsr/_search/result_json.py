@@ -4,6 +4,7 @@ No verdict is stored. An equation that is opened is proved again when its certif
 """
 
 import math
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 from typing import Any, Literal, TypeVar
@@ -72,6 +73,7 @@ class _Points(Schema):
 
 class _Stored(Schema):
     kind: Literal["search"]
+    expression: str
     target: str
     variables: list[_Variable]
     constraints: list[_StoredConstraint]
@@ -89,6 +91,7 @@ def dumps(found: Findings, points: bool) -> str:
     document = {
         "format_version": FORMAT_VERSION,
         "kind": KIND,
+        "expression": found.best.expression,
         "target": found._target,
         "variables": [
             {"name": name, "heading": heading, "range": scope.box[name]}
@@ -115,6 +118,16 @@ def read(path: Path, kind: type[_F]) -> _F:
     return _document.read(path, FILE_NAME, FORMAT_VERSION, lambda root: _built(root, kind))
 
 
+def is_at(path: Path) -> bool:
+    """Whether the path leads to a search's result. A file that does not say goes by its name."""
+    with suppress(OSError):  # The reader reports it.
+        if path.is_dir():
+            return (path / FILE_NAME).exists() and not (path / "fit.json").exists()
+    keys = _document.keys_in(path)
+    is_a_fit = "mapping" in keys
+    return not is_a_fit and ("kind" in keys or path.name == FILE_NAME)
+
+
 def _built(root: Any, kind: type[_F]) -> _F:
     stored = _document.decoded(root, _Stored)
     names = checked_names([variable.name for variable in stored.variables])
@@ -128,8 +141,8 @@ def _built(root: Any, kind: type[_F]) -> _F:
         with concerning(f"front[{index}]"):
             read_formula(equation.expression, names)
         front.append(replace(equation.as_a(Equation), _scope=scope))
-    if not front:
-        raise InputError("the front has no equation")
+    if not front or front[-1].expression != stored.expression:
+        raise InputError("the front does not end with the best equation")
 
     x = y = weights = None
     if stored.points:

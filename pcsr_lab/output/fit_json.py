@@ -15,6 +15,7 @@ from pcsr import _document
 from pcsr._errors import InputError
 from pcsr._runs import run_json
 from pcsr._runs.run_json import FILE_NAME, FORMAT_VERSION, StoredRecord
+from pcsr._search import result_json
 from pcsr._soil.curve import Curve
 from pcsr._types import Count, FilePath, Size
 from pcsr_lab.conductivity.stored import StoredConductivity, keys_of as conductivity_keys
@@ -64,7 +65,12 @@ def dumps(fit: FitRecord) -> str:
 
 def read(path: FilePath) -> FitRecord:
     """Open a ``fit.json``, or the folder that holds one."""
-    return _document.read(Path(path), FILE_NAME, FORMAT_VERSION, _both_branches)
+    try:
+        return _document.read(Path(path), FILE_NAME, FORMAT_VERSION, _both_branches)
+    except InputError:
+        if result_json.is_at(Path(path)):
+            raise InputError(f"{path} holds the result of a search, and not a fit") from None
+        raise
 
 
 def _keys_of(fit: FitRecord) -> dict[str, Any]:

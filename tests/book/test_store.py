@@ -93,8 +93,8 @@ def test_search_without_a_folder_ignores_what_is_stored():
 
 
 def test_a_changed_constant_is_noticed(tmp_path):
-    path = shutil.copytree(STORED / FOLDER, tmp_path / FOLDER) / "search.json"
-    tree = parse(expression := json.loads(path.read_text())["expression"])
+    path = shutil.copytree(STORED / FOLDER, tmp_path / FOLDER) / "result.json"
+    tree = parse(expression := pcsr.load(path).best.expression)
     changed = tree.with_constants(c * 1.001 for c in tree.constants)
     path.write_text(path.read_text().replace(expression, str(changed)))
     with pytest.raises(pcsr.InputError, match="now has loss"):

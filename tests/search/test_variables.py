@@ -167,10 +167,10 @@ def test_one_variable_may_have_another_name():
         ({"variables": ("s", 2)}, "cannot name"),
         ({"variables": "s, e"}, "give a list"),
         ({"variables": {"s", "e"}}, "give a list"),
-        ({"variables": ()}, "1 to 6 variables"),
-        ({"variables": list("abcdefg")}, "1 to 6 variables"),
-        ({"box": {"t": (0, 1)}}, "after the first"),
-        ({"box": {"s": (0, 1)}}, "after the first"),
+        ({"variables": ()}, "1 to 32 variables"),
+        ({"variables": [f"x{n}" for n in range(33)]}, "1 to 32 variables"),
+        ({"box": {"t": (0, 1)}}, "the variables are s, e"),
+        ({"box": {"s": (0, 1)}, "domain": (0, 1)}, "not in both"),
         ({"box": {"e": (0.9, 2)}}, "must hold every point"),
         ({"box": {"e": (0, math.inf)}}, "finite interval"),
         ({"box": (0, 2)}, "two numbers"),
@@ -178,7 +178,7 @@ def test_one_variable_may_have_another_name():
         ({"constraints": [Falling()], "domain": (1, 1)}, "finite interval"),
         ({"constraints": None}, "not one of the classes"),
         ({"domain": (0, 1, 2)}, "finite interval"),
-        ({"engine": "pysr"}, "only the one variable"),
+        ({"engine": "pysr"}, "only one variable"),
     ],
 )
 def test_bad_input_is_refused(changes, message):

@@ -58,6 +58,4 @@ def account(stored: Path, fresh: Path, copied: list[str]) -> str:
 
 def _equations(path: Path) -> list[str]:
     document = json.loads(path.read_text(encoding="utf-8"))
-    return [
-        entry["expression"] for entry in (document, *document["front"]) if "expression" in entry
-    ]
+    return [entry["expression"] for entry in (document, *document["front"])]
