@@ -5,7 +5,16 @@ from collections.abc import Iterator
 from functools import cache, reduce
 
 from pcsr._algebra.evaluation import Evaluator
-from pcsr._algebra.expression import MAX_DEPTH, MAX_LENGTH, Defined, Node, constant, fold, read
+from pcsr._algebra.expression import (
+    MAX_DEPTH,
+    MAX_LENGTH,
+    Defined,
+    Node,
+    constant,
+    fold,
+    read,
+    variables,
+)
 from pcsr._errors import InputError
 
 ZERO = constant(0)
@@ -146,6 +155,33 @@ def plainer(tree: Node) -> Node:
                 return unchanged
 
     return tidy(fold(tidy(tree), visit))
+
+
+def separated(tree: Node, variable: str) -> Node:
+    """The same function, with each term as its factors without the variable times those with it.
+
+    In a derivative the first part then stands once, so an interval for it keeps its sign.
+    """
+    if tree.op in ("+", "-", "neg"):
+        return Node(tree.op, tuple(separated(term, variable) for term in tree.args))
+    if tree.op not in ("*", "/"):
+        return tree
+    parts = {False: ONE, True: ONE}  # By whether they have the variable.
+    for op, factor in _factors(tree):
+        has_variable = variable in variables(factor)
+        parts[has_variable] = Node(op, (parts[has_variable], separated(factor, variable)))
+    return Node("*", (parts[False], parts[True]))
+
+
+def _factors(tree: Node) -> Iterator[tuple[str, Node]]:
+    """The factors of nested products and quotients, each with the "*" or "/" that brings it in."""
+    if tree.op not in ("*", "/"):
+        yield "*", tree
+        return
+    left, right = tree.args
+    yield from _factors(left)
+    for op, factor in _factors(right):
+        yield "*" if op == tree.op else "/", factor
 
 
 def with_digits(tree: Node, digits: int) -> Node:

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pcsr._algebra import Node, fold, formula, read, variables
+from pcsr._algebra import Node, fold, formula, read, separated, variables
 from pcsr._proof import claims, splitting
 from pcsr._proof.arithmetic import Program, working_context
 from pcsr._proof.cells import WORK, CellBounds, Enclosure, as_cell, halves, middles
@@ -45,8 +45,8 @@ class Effort(NamedTuple):
 
     share: float
     """Of the most work that a claim may take."""
-    cells_only: bool = False
-    """Whether a claim that the cells do not prove at once is left at that."""
+    plain: bool = False
+    """Whether to ask only the cells, of the formula as it is written, and to leave it at that."""
 
 
 FULL = Effort(1.0)
@@ -82,7 +82,7 @@ def _judged(constraint: _Band | Modes, part: "_Part") -> tuple[str, Finding]:
     slack = part.scales.slack(constraint)
     finding = part.within(constraint)
     if isinstance(constraint, Falling | Rising) and part.length > 0:
-        if finding.verdict != PROVED and not part.effort.cells_only:
+        if finding.verdict != PROVED and not part.effort.plain:
             finding = part.monotone(constraint)
         change = "rises" if isinstance(constraint, Falling) else "falls"
         return f"never {change} by more than {slack * part.scales.length:.2g}", finding
@@ -105,7 +105,7 @@ class _Part:
 
         A formula of the first variable alone then gets the verdict that it would get there.
         """
-        return not self.effort.cells_only and set(variables(self.tree)) <= {next(iter(self.box))}
+        return not self.effort.plain and set(variables(self.tree)) <= {next(iter(self.box))}
 
     @property
     def length(self) -> float:
@@ -175,7 +175,10 @@ class _Part:
         return _undecided(self.box, cells)
 
     def _enclosure(self, order: int) -> Enclosure:
-        return Enclosure(self.tree, order, self.box, self.effort.share * WORK)
+        tree = self.tree
+        if order == _CURVATURE and not self.effort.plain:
+            tree = separated(tree, next(iter(self.box)))
+        return Enclosure(tree, order, self.box, self.effort.share * WORK)
 
     def _as_curve(self, judge: Judge, tree: Node, fault: str, line: Array | None = None) -> Finding:
         cell = as_cell(self.box) if line is None else line

@@ -26,27 +26,37 @@ def within_tolerance(problem: Problem) -> Problem:
 
 
 def exact(problem: Problem) -> Problem:
-    """The problem with no tolerance on any limit that an equation need not touch.
+    """The problem with a tolerance only where an equation has to touch a limit.
 
     Where two limits meet, as ``Rising`` and ``Falling`` do at a peak, only one value is left. That
     becomes a constraint too, since the engine fits such a value from the start.
     """
     box = problem.ranges
     bands = [constraint for constraint in problem.constraints if isinstance(constraint, _Band)]
-    touched = [band for band in bands if band.lower == band.upper and not is_linear(band, box)]
+    tolerant = {band for band in bands if band.lower == band.upper and not is_linear(band, box)}
+    end_to_end = set()
     pins: dict[_Band, float] = {}
     for one, other, pin in _meetings(bands, box):
-        if one.lower < one.upper and other.lower < other.upper:
+        if one.lower == one.upper or other.lower == other.upper:
+            tolerant |= {one, other}
+        else:
+            end_to_end |= {one, other}
             pins[pin] = _tolerance(one, problem)
-        touched += [one, other]
 
-    hard = within_tolerance(problem)
-    tolerances = [
-        0.0 if isinstance(constraint, _Band) and constraint not in touched else tolerance
-        for constraint, tolerance in zip(hard.constraints, hard.tolerances or (), strict=True)
-    ]
-    constraints = (*hard.constraints, *pins)
-    return replace(hard, constraints=constraints, tolerances=(*tolerances, *pins.values()))
+    tolerances = []
+    strict_inside = set()
+    for place, constraint in enumerate(problem.constraints):
+        is_strict = isinstance(constraint, _Band) and constraint not in tolerant
+        is_strict_to_its_ends = is_strict and constraint not in end_to_end
+        tolerances.append(0.0 if is_strict_to_its_ends else _tolerance(constraint, problem))
+        if is_strict:
+            strict_inside.add(place)
+    return replace(
+        within_tolerance(problem),
+        constraints=(*problem.constraints, *pins),
+        tolerances=(*tolerances, *pins.values()),
+        strict_inside=frozenset(strict_inside),
+    )
 
 
 def is_linear(constraint: _Constraint, box: Ranges) -> bool:

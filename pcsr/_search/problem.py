@@ -50,6 +50,8 @@ class Problem:
     """How many measurements each point stands for; by default, one."""
     tolerances: tuple[float, ...] | None = None
     """The violation allowed for each constraint. With these, constraints are hard."""
+    strict_inside: frozenset[int] = frozenset()
+    """The places in the list of those whose tolerance is only for the two ends of an interval."""
     data_loss: Node | None = None
     """What a residual r costs, if not its square."""
     variables: tuple[str, ...] = ("s",)

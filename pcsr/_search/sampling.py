@@ -46,7 +46,10 @@ def keeps_limits(tree: Node, hard: Problem, fine: Sequence[Mesh]) -> bool:
     assert hard.tolerances is not None
     for sample in _samples(tree, fine):
         if isinstance(sample.constraint, _Band):
-            allowed = hard.tolerances[sample.place] + _ROUNDING * np.abs(sample.values)
+            allowed = np.full(sample.values.shape, hard.tolerances[sample.place])
+            if sample.place in hard.strict_inside:
+                allowed[1:-1] = 0.0
+            allowed += _ROUNDING * np.abs(sample.values)
             if not (sample.excess <= allowed).all():
                 return False
     return True

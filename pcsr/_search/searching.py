@@ -32,7 +32,7 @@ from pcsr._sweeps import names_a_variable, stretched
 from pcsr._types import Array, Interval, Ranges
 from pcsr.constraints import Term, _Constraint
 
-_CELLS_ONLY = Effort(share=1.0, cells_only=True)
+_PLAIN_PROOF = Effort(share=1.0, plain=True)
 _ADVICE = (
     "Constraints are only penalties here; proved=True holds an equation to them, in any units."
 )
@@ -212,7 +212,7 @@ def _unscaled_surface(problem: Problem, settings: Settings, engine: str, progres
     outcome = engines.run(engine, problem, settings, progress)
 
     def with_proof(equation: Equation) -> Equation | None:
-        proof = prove_over(equation.expression, problem.constraints, problem.ranges, _CELLS_ONLY)
+        proof = prove_over(equation.expression, problem.constraints, problem.ranges, _PLAIN_PROOF)
         return replace(equation, _proof=proof) if proof else None
 
     scored = partial(assess, problem=problem)

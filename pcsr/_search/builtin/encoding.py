@@ -118,6 +118,7 @@ def _set_constraints(task: TreeTask, problem: Problem) -> None:
     task["constraints"] = count
     task["breach"] = problem.breach
     task["tolerance"][:count] = problem.tolerances or math.inf
+    task["strict_inside"][list(problem.strict_inside)] = True
     for place, constraint in enumerate(problem.constraints):
         _set_constraint(task, place, constraint)
 
@@ -184,6 +185,7 @@ def _set_aims(task: TreeTask, problem: Problem) -> None:
     task["loss_floor"] = aims.loss_floor if aims else LOSS_FLOOR
     task["idle_factor"] = aims.idle_factor if aims else 1.0
     if aims:
+        task["coarse"] = bool(problem.others)
         task["linear_in"] = sum(1 << problem.variables.index(name) for name in aims.linear_in)
 
 

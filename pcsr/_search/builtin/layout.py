@@ -21,13 +21,13 @@ VALUE, SLOPE, CURVATURE = range(3)  # orders of derivative
 
 MAX_CONSTANTS = CAPACITY // 2
 MAX_POINTS = 1024
-MAX_CONSTRAINTS = 48
+MAX_CONSTRAINTS = 64
 MAX_SWEEPS = MAX_CONSTRAINTS + 1
 MAX_SLICES = 96 * MAX_SWEEPS
 MAX_PROBES = 96  # places where the optimiser feels a constraint
 MAX_LANES = MAX_POINTS + 3 * MAX_PROBES  # A probe takes up to three evaluations.
 MAX_RESIDUALS = MAX_POINTS + MAX_PROBES
-MAX_GRID = 1640  # the guard's points, and the ends of the constraints' intervals
+MAX_GRID = 1672  # the guard's points, and the ends of the constraints' intervals
 CHUNK = 64  # points that share one pass over a tree's derivatives
 
 
@@ -70,6 +70,7 @@ class TreeTask(Structured, Protocol):
     upper: Annotated[Array, MAX_CONSTRAINTS]
     constraint_weight: Annotated[Array, MAX_CONSTRAINTS]
     tolerance: Annotated[Array, MAX_CONSTRAINTS]  # finite if the constraint is hard
+    strict_inside: Annotated[Bytes, MAX_CONSTRAINTS]  # whether that is for its ends alone
     breach: float  # what it costs to break a hard one
     first: Annotated[Integers, (2, MAX_CONSTRAINTS)]  # the part of each grid that it covers
     stop: Annotated[Integers, (2, MAX_CONSTRAINTS)]
@@ -77,6 +78,7 @@ class TreeTask(Structured, Protocol):
     # The aims, as ``problem.Aims`` describes them.
     loss_floor: float
     idle_factor: float
+    coarse: bool  # The grids are too coarse to resolve every curve, and a proof will follow.
     linear_in: int  # a bit for each column
 
     # The settings.

@@ -70,6 +70,13 @@ def _excess(task: TreeTask, work: TreeWork, constraint: int, grid: int, point: i
 
 
 @kernel
+def _tolerance(task: TreeTask, constraint: int, grid: int, point: int) -> float:
+    """What the constraint may be broken by, at one point of the grid."""
+    is_inside = task.first[grid, constraint] < point < task.stop[grid, constraint] - 1
+    return 0.0 if is_inside and task.strict_inside[constraint] else task.tolerance[constraint]
+
+
+@kernel
 def _count_modes(task: TreeTask, work: TreeWork, constraint: int, grid: int, floor: float) -> int:
     """How often the curve turns from concave to convex. Curvature up to ``floor`` has no sign."""
     count = 0
@@ -98,14 +105,14 @@ def penalty(task: TreeTask, work: TreeWork, constraint: int, grid: int) -> float
         return task.constraint_weight[constraint] * error * error * task.breach
     squares = 0.0
     count = 0
-    worst = 0.0
+    breach = 0.0
     for point in range(task.first[grid, constraint], task.stop[grid, constraint]):
         excess = _excess(task, work, constraint, grid, point)
         if excess > 0.0:
             squares += excess * excess
             count += 1
-            worst = max(worst, excess)
-    breach = task.breach if worst > task.tolerance[constraint] else 0.0
+            if excess > _tolerance(task, constraint, grid, point):
+                breach = task.breach
     return task.constraint_weight[constraint] * squares / max(count, 1) + breach
 
 
@@ -139,7 +146,7 @@ def _probe_band(task: TreeTask, work: TreeWork, constraint: int, grid: int, scal
                 weight = math.sqrt(task.constraint_weight[constraint])
                 if weight * worst > _NEGLIGIBLE * scale:
                     add_probe(task, work, constraint, x, span, lower, upper, weight)
-            elif worst > task.tolerance[constraint]:
+            elif worst > _tolerance(task, constraint, grid, peak):
                 inset = _OVERSHOOT * worst
                 weight = _PRESSURE * scale / worst
                 add_probe(task, work, constraint, x, span, lower + inset, upper - inset, weight)

@@ -61,13 +61,29 @@ def _resolved(task: TreeTask, work: TreeWork) -> bool:
 
 
 @kernel
+def _jumps(work: TreeWork, count: int) -> bool:
+    """Whether the curve ever steps against its slopes on both sides, as it does across a pole."""
+    value = work.curve[VALUE]
+    slope = work.curve[SLOPE]
+    for point in range(count - 1):
+        step = value[point + 1] - value[point]
+        is_against = step * slope[point] < 0.0 and step * slope[point + 1] < 0.0
+        if is_against and abs(step) > _ROUNDING_ALLOWANCE * abs(value[point]):
+            return True
+    return False
+
+
+@kernel
 def _check(tree: Tree, task: TreeTask, work: TreeWork, grid: int) -> float:
     """Check one slice on one grid. Returns the loss, with each penalty its largest so far."""
     count = task.grid_size[work.sweep, grid]
     jets(tree, task.grid[work.sweep, grid], count, task, work, work.curve)
     if not _finite(work, count):
         return math.inf
-    if grid == GUARD and not _resolved(task, work):
+    if task.coarse:
+        if _jumps(work, count):
+            return math.inf
+    elif grid == GUARD and not _resolved(task, work):
         return math.inf
     loss = work.data_loss
     for constraint in range(task.constraints):
