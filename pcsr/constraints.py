@@ -636,6 +636,8 @@ def _check_region_and_weight(constraint: _Constraint) -> None:
 def _check_limits(band: _Band) -> None:
     if band.order not in (_VALUE, _SLOPE, _CURVATURE):
         raise InputError(f"a limit's order must be 0, 1 or 2, not {band.order!r}")
+    if band.lower is None or band.upper is None:
+        raise InputError("a limit must be a number: for no limit, write math.inf or -math.inf")
     if not _holds_a_number(band.lower, band.upper):
         raise InputError(f"no number lies between {band.lower} and {band.upper}")
 

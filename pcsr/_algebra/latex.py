@@ -76,6 +76,8 @@ def on_one_line(tree: Node, symbols: Mapping[str, str], digits: int | None) -> s
     def write(node: Node) -> _Piece:
         if node.op == "var":
             text = symbols.get(node.name) or symbol(node.name)
+            if re.search(r"[-+/ ]", re.sub(r"\{[^{}]*\}", "", text)):  # It is a formula.
+                return _Piece(f"({text})", _ATOM)
             return _Piece(text, _POWER if "^" in text else _ATOM)
         if node.op == "const":
             return _constant(_short_number(node.value, digits))

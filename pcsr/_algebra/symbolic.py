@@ -2,13 +2,14 @@
 
 import operator
 from collections.abc import Mapping
-from functools import partial
 from typing import Any
 
 from pcsr._algebra.calculus import is_whole
 from pcsr._algebra.evaluation import NUMPY, Evaluator
 from pcsr._algebra.expression import Node, exact, variables
 from pcsr._algebra.operators import FUNCTIONS
+
+_HUGE = 1e100
 
 
 def as_sympy(tree: Node, symbols: Mapping[str, Any]) -> Any:
@@ -23,8 +24,12 @@ def as_sympy(tree: Node, symbols: Mapping[str, Any]) -> Any:
 
     rules = NUMPY | {name: getattr(sympy, name) for name in FUNCTIONS}
     rules |= {"const": number, "/": operator.truediv, "**": operator.pow}
-    # SymPy would turn exp(x - 800) into a product, of which neither factor fits in a double.
-    rules["exp"] = partial(sympy.exp, evaluate=False)
     given = {name: symbols.get(name, name) for name in variables(tree)}
     values = {name: sympy.Symbol(it) if isinstance(it, str) else it for name, it in given.items()}
-    return Evaluator(tree, rules=rules)(**values)[0]
+    build = Evaluator(tree, rules=rules)
+    (tidied,) = build(**values)
+    if all(1 / _HUGE < abs(each) < _HUGE for each in tidied.atoms(sympy.Float)):
+        return tidied
+    # SymPy has turned something like exp(x - 800) into factors that a double cannot hold.
+    with sympy.evaluate(False):
+        return build(**values)[0]

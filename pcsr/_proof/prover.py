@@ -14,7 +14,7 @@ from pcsr._proof.claims import Finding
 from pcsr._proof.pieces import Cover
 from pcsr._proof.record import PROVED, BoxCertificate, Certificate, Claim
 from pcsr._proof.splitting import settle
-from pcsr._proof.surfaces import Effort, claims_over
+from pcsr._proof.surfaces import FULL, Effort, claims_over
 from pcsr._sweeps import names_a_variable, stretched
 from pcsr._types import Ranges
 from pcsr.constraints import Bounds, Term, _Constraint, retention
@@ -95,22 +95,24 @@ def certify(
     claimed += checked_constraints(constraints, box)
     if not claimed or any(isinstance(constraint, Term) for constraint in claimed):
         raise InputError("say what to prove: the number of modes, or constraints other than a Term")
-    return certify_over(text, claimed, box, modes)
+    return BoxCertificate(text, modes, tuple(claims_over(text, claimed, box)), box)
 
 
 def certify_over(
-    text: str, constraints: Sequence[_Constraint], box: Ranges, modes: int | None = None
+    text: str, constraints: Sequence[_Constraint], box: Ranges, most_height: float
 ) -> Certificate:
     """The verdicts on checked constraints, over the box. A ``Term`` is left out."""
-    return BoxCertificate(text, modes, tuple(claims_over(text, constraints, box)), box)
+    return BoxCertificate(
+        text, None, tuple(claims_over(text, constraints, box, FULL, most_height)), box
+    )
 
 
 def prove_over(
-    text: str, constraints: Sequence[_Constraint], box: Ranges, effort: Effort
+    text: str, constraints: Sequence[_Constraint], box: Ranges, most_height: float, effort: Effort
 ) -> Certificate | None:
     """What ``certify_over`` returns, if this effort proves every claim; otherwise None."""
     proved = []
-    for claim in claims_over(text, constraints, box, effort):
+    for claim in claims_over(text, constraints, box, effort, most_height):
         if claim.verdict != PROVED:
             return None
         proved.append(claim)

@@ -53,9 +53,16 @@ FULL = Effort(1.0)
 
 
 def claims_over(
-    text: str, constraints: Sequence[_Constraint], box: Ranges, effort: Effort = FULL
+    text: str,
+    constraints: Sequence[_Constraint],
+    box: Ranges,
+    effort: Effort = FULL,
+    most_height: float = np.inf,
 ) -> Iterator[Claim]:
-    """That it is finite in the box, and then each built-in constraint in its part of the box."""
+    """That it is finite in the box, and then each built-in constraint in its part of the box.
+
+    The tolerances follow the formula's height, up to ``most_height``.
+    """
     tree = read(text, box)
     finite = _Part(tree, box, scales_of(tree, constraints, box), effort).finite()
     yield finite.as_claim("finite", "is defined and finite")
@@ -68,6 +75,7 @@ def claims_over(
         covered = region(constraint, box)
         variable = next(iter(covered))
         scales = scales_of(tree, constraints, {variable: box[variable]} | box)
+        scales = scales._replace(height=min(scales.height, most_height))
         statement, finding = _judged(constraint, _Part(tree, covered, scales, effort))
         told = {name: ends for name, ends in covered.items() if ends != box[name]}
         where = spans({variable: covered[variable]} | told)

@@ -11,7 +11,7 @@ from pcsr._runs.record import Record, measured_range, water_scale
 from pcsr._runs.result import Run
 from pcsr._search import certified, engines
 from pcsr._search.equation import Equation, tree_of
-from pcsr._search.front import Found, summarise
+from pcsr._search.front import ScoredFront, summarise
 from pcsr._search.problem import Outcome
 from pcsr._soil.baselines import Baseline
 from pcsr._soil.sample import Sample
@@ -49,7 +49,7 @@ def search(plan: Plan, progress: bool = False, most_constants: float = math.inf)
     )
 
 
-def _proved(plan: Plan, outcome: Outcome, most_constants: float) -> tuple[Equation, Found]:
+def _proved(plan: Plan, outcome: Outcome, most_constants: float) -> tuple[Equation, ScoredFront]:
     """The recommended equation with its constants rounded, and the proved front that holds it."""
     modes = plan.choices.modes
     front = certified.proved_front(outcome.candidates, plan.problem, modes)
@@ -63,7 +63,7 @@ def _proved(plan: Plan, outcome: Outcome, most_constants: float) -> tuple[Equati
     best = recommended
     if not outcome.interrupted:  # After Ctrl-C, nobody wants to wait for rounding.
         best = certified.rounded(recommended, plan.problem, plan.searched, modes)
-    return best, Found(certified.with_member(front, recommended, best))
+    return best, ScoredFront(certified.with_member(front, recommended, best))
 
 
 def finished(record: _R, plan: Plan, models: list[Baseline]) -> _R:

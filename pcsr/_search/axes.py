@@ -68,7 +68,7 @@ def _scale_of(column: Array) -> float:
 
 
 @dataclass(frozen=True)
-class Axes:
+class Scaling:
     """An axis for each variable, and one for the equation's value."""
 
     variables: Mapping[str, Axis]
@@ -81,8 +81,14 @@ class Axes:
         box = {name: self.variables[name].interval(ends) for name, ends in problem.ranges.items()}
         data_loss = problem.data_loss
         if data_loss:
+            unit = problem.cost(self.value.scale)
+            if not 0 < unit < math.inf:
+                raise InputError(
+                    f"the data loss is {unit:g} for a residual as large as the points: "
+                    f"write r/{self.value.scale:g} in the place of r"
+                )
             cost = substitute(data_loss, r=formula("scale*r", scale=self.value.scale))
-            data_loss = formula("cost/unit", cost=cost, unit=problem.cost(self.value.scale))
+            data_loss = formula("cost/unit", cost=cost, unit=unit)
         inverse = {name: axis.inverse for name, axis in self.variables.items()}
         return replace(
             problem,
@@ -93,7 +99,7 @@ class Axes:
             domain=box.pop(problem.variables[0]),
             box=box,
             data_loss=data_loss,
-            start=tuple(map(Axes(inverse, self.value.inverse).in_own_units, problem.start)),
+            start=tuple(map(Scaling(inverse, self.value.inverse).in_own_units, problem.start)),
         )
 
     def _scaled_constraint(self, constraint: _Constraint) -> _Constraint:

@@ -33,6 +33,8 @@ class Scope:
     box: Ranges
     claims: tuple[_Constraint, ...] | None = None
     """The constraints that a certificate judges. Without this there is no certificate."""
+    most_height: float = np.inf
+    """The most of an equation's height that a certificate's tolerances follow."""
 
 
 _MAPPED = Scope({"s": None}, {"s": (0.0, 1.0)})
@@ -62,9 +64,10 @@ class Equation:
 
         It is worked out when it is first asked for. It is None if nothing was asked of the search.
         """
-        if self._proof is not None or self._scope.claims is None:
+        scope = self._scope
+        if self._proof is not None or scope.claims is None:
             return self._proof
-        return certify_over(self.expression, self._scope.claims, self._scope.box)
+        return certify_over(self.expression, scope.claims, scope.box, scope.most_height)
 
     def predict(self, x: ArrayLike | Mapping[str, ArrayLike]) -> Array:
         """The equation's values. Outside the search's box, nothing is known of its shape.
@@ -151,7 +154,10 @@ class Equation:
             if (needed := digits_needed(self, digits)) > digits:
                 advice = f"rounded to {digits} digits, this is another curve: use digits={needed}"
                 warnings.warn(advice, stacklevel=2)
-        return latex.on_one_line(tree, self._checked(symbols), digits)
+        symbols = self._checked(symbols)
+        if not all(isinstance(symbol, str) for symbol in symbols.values()):
+            raise InputError(f"each symbol must be LaTeX, as text, and not {symbols!r:.60}")
+        return latex.on_one_line(tree, symbols, digits)
 
     def _repr_latex_(self) -> str:
         return f"${self.latex(digits_needed(self, 3))}$"

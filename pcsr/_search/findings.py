@@ -49,7 +49,8 @@ def scope_of(
     box: Ranges,
     constraints: tuple[_Constraint, ...],
     settings: Mapping[str, Any],
+    most_height: float,
 ) -> Scope:
     """The scope of a search's equations. They have a certificate if anything was asked of them."""
     was_asked = constraints or settings.get("terms") or settings.get("proved")
-    return Scope(headings, box, constraints if was_asked else None)
+    return Scope(headings, box, constraints if was_asked else None, most_height)

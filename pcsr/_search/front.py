@@ -18,8 +18,8 @@ WORTH_PROVING = 0.96
 """A longer equation joins a front under hard constraints if its loss is this share or less."""
 
 
-class Found(NamedTuple):
-    """What a search comes back with."""
+class ScoredFront(NamedTuple):
+    """An engine's outcome, once its trees are scored equations."""
 
     front: tuple[Equation, ...]
     history: tuple[Step, ...] = ()
@@ -76,10 +76,10 @@ def learning_curve(
     )
 
 
-def summarise(outcome: Outcome, problem: Problem) -> Found:
+def summarise(outcome: Outcome, problem: Problem) -> ScoredFront:
     """Score an engine's candidates again, and keep those that no shorter one beats."""
     scored = partial(assess, problem=problem)
     front = pareto(map(scored, (*outcome.candidates, *problem.start)))
     if not front:
         raise outcome.failure("the search found no equation that is finite on the data")
-    return Found(front, learning_curve(outcome.history, scored), outcome.interrupted)
+    return ScoredFront(front, learning_curve(outcome.history, scored), outcome.interrupted)

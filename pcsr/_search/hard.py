@@ -1,6 +1,7 @@
 """Constraints as hard limits for the engine, which leave room for their proof."""
 
 import math
+import sys
 from collections.abc import Iterator
 from dataclasses import replace
 from itertools import combinations
@@ -12,10 +13,22 @@ from pcsr._sweeps import changed, region
 from pcsr._types import Ranges
 from pcsr.constraints import _CURVATURE, _Band, _Constraint
 
+_MOST_HEIGHT_RATIO = 100
+
 
 def scales_along(variable: str, problem: Problem) -> Scales:
     """The height of the points, and the length of this variable's range."""
     return scales_of_values(problem.y[None], problem.constraints, problem.ranges[variable])
+
+
+def most_height(problem: Problem) -> float:
+    """The most that a proof may take for the height of an equation of these points.
+
+    Otherwise one that is huge far from them would set itself a tolerance that hides any fault.
+    """
+    return min(
+        _MOST_HEIGHT_RATIO * scales_along(problem.variables[0], problem).height, sys.float_info.max
+    )
 
 
 def within_tolerance(problem: Problem) -> Problem:

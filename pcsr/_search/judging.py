@@ -22,7 +22,8 @@ IDLE_FACTOR = 1.05
 
 So of two that the points cannot tell apart, the one that shows the known effect is preferred.
 """
-_NODES_PER_PARAMETER = 2
+_NODES_PER_CONSTANT = 3  # in a typical tree
+_NODES_PER_PARAMETER = 2  # The choice of a form fits the noise too.
 _LEAST_NODE_CHARGE = 0.003  # in log loss
 _FAVOURITES = 3  # So many of the most promising equations get a proof's full effort.
 _BRIEF = Effort(share=0.05)
@@ -30,7 +31,7 @@ _DIGITS_TRIED = (3, 4, 6, 8)
 _ROUNDING_ALLOWANCE = 1.002  # Rounding may raise the loss by this factor.
 
 
-class Judge:
+class Referee:
     """Chooses and proves equations in a user's own units. A loss below ``floor`` is as none."""
 
     def __init__(self, problem: Problem, floor: float) -> None:
@@ -40,8 +41,8 @@ class Judge:
         self._hard = hard.exact(problem)
         self._meshes = sampling.fine_meshes(self._hard)
         self._starts = [self.assess(tree) for tree in problem.start]
-        count = len(problem.y)
-        self._node_charge = max(math.log(count) / count / _NODES_PER_PARAMETER, _LEAST_NODE_CHARGE)
+        exact = [c for c in problem.constraints if isinstance(c, _Band) and c.lower == c.upper]
+        self._facts = len(problem.y) + len(exact)
         self._keeps_limits = cache(self._is_within_limits)
 
     def assess(self, tree: Node) -> Equation:
@@ -76,11 +77,11 @@ class Judge:
         return self._criterion(longer) < self._criterion(shorter)
 
     def _criterion(self, equation: Equation) -> float:
-        """The Bayesian information criterion for one point, with a charge for each idle limit."""
+        """The log of the loss, with a charge for its length and for each idle limit."""
         tree = expanded(tree_of(equation))
         idle = sum(self._is_idle(constraint, tree) for constraint in self._problem.constraints)
         misfit = math.log(equation.loss.data + self._floor)
-        return misfit + self._node_charge * equation.complexity + idle * math.log(IDLE_FACTOR)
+        return misfit + _charge(equation.complexity, self._facts) + idle * math.log(IDLE_FACTOR)
 
     def _is_idle(self, constraint: _Constraint, tree: Node) -> bool:
         """Whether it gives a range to a derivative that the tree does not have at all."""
@@ -97,7 +98,7 @@ class Judge:
         """The equation with its proof, and with rounded constants if that keeps the proof."""
         if not self._keeps_limits(tree_of(equation)):
             return None
-        asked = self._problem.constraints, self._problem.ranges
+        asked = self._problem.constraints, self._problem.ranges, hard.most_height(self._problem)
         certificate = prove_over(equation.expression, *asked, effort)
         if not certificate:
             return None
@@ -117,12 +118,27 @@ class Judge:
         return None
 
 
+def _charge(nodes: int, points: int) -> float:
+    """The Bayesian information criterion's charge for each point, corrected for few points.
+
+    The correction is that of AICc. It keeps an equation from passing through every noisy point.
+    """
+    constants = (nodes - 1) / _NODES_PER_CONSTANT
+    if constants >= points:
+        return math.inf
+    plain = (nodes - 1) / _NODES_PER_PARAMETER * math.log(points)
+    correction = 2 * constants * (constants + 1) / (points - constants)
+    return max((plain + correction) / points, _LEAST_NODE_CHARGE * nodes)
+
+
 def obstacle(history: Sequence[Node | None], problem: Problem) -> str:
     """Why a search has no proved equation, as its last leading tree shows."""
     nearest = history[-1] if history else None
     if nearest is None:
         return "the search found no equation that is finite on the data and all over the box"
-    certificate = certify_over(str(expanded(nearest)), problem.constraints, problem.ranges)
+    certificate = certify_over(
+        str(expanded(nearest)), problem.constraints, problem.ranges, hard.most_height(problem)
+    )
     faults = [
         f"'{claim.name}' is {claim.verdict} ({claim.statement}: {claim.detail})"
         for claim in certificate.claims

@@ -16,6 +16,7 @@ from pcsr._types import Array, Interval
 from pcsr.loss import _COLLOCATION_POINTS, _collocation
 
 _QUANTILES = np.linspace(0, 1, 17)
+_DOUBLINGS = 2.0 ** np.arange(40)
 _ON_A_FACE = 0.4  # A fault is often worst on a face of the box, so this share of values lie on one.
 
 
@@ -93,7 +94,11 @@ def _places(shares: Array, interval: Interval, column: Array) -> Array:
     low, high = interval
     if low == high:
         return np.full(len(shares), low)
-    distinct = np.union1d(column[(low < column) & (column < high)], interval)
-    knots = np.quantile(distinct, _QUANTILES)
-    by_length = (knots - low) / (high - low)
-    return np.interp(shares, (by_length + _QUANTILES) / 2, knots)
+    inside = np.unique(np.clip(column, low, high))
+    # Beyond the points, the ranks are those of places at twice the distance each time.
+    reach = np.ptp(inside) * _DOUBLINGS
+    knots = [*np.quantile(inside, _QUANTILES), *(inside[0] - reach), *(inside[-1] + reach)]
+    distinct = np.union1d(np.clip(knots, low, high), interval)
+    by_length = (distinct - low) / (high - low)
+    by_rank = np.linspace(0, 1, len(distinct))
+    return np.interp(shares, (by_length + by_rank) / 2, distinct)

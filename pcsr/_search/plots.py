@@ -21,6 +21,7 @@ SIZE = (8.6, 3.8)
 _POINTS_ON_A_CURVE = 1001
 _MOST_CURVES = 7
 _WIDEST_LINEAR = 300  # A positive range whose ends differ by more than this factor is logarithmic.
+_PLAIN_DECADES = (-3, 4)  # Beyond these, the ticks share a power of ten.
 _DARK_PART = 0.85  # of the colour map, whose end is too pale on white
 
 
@@ -43,8 +44,10 @@ def _curves(ax: Axes, found: Findings, equation: Equation) -> None:
     """Curves along the first variable. Any beyond the second are held in the middle."""
     (first, domain), *others = found.box.items()
     held = {name: np.mean(ends) for name, ends in others}
-    is_logarithmic = _spans_decades(domain, None if found.x is None else found.x[:, 0])
-    along = (np.geomspace if is_logarithmic else np.linspace)(*domain, _POINTS_ON_A_CURVE)
+    least = _least_positive(domain, None if found.x is None else found.x[:, 0])
+    along = np.linspace(*domain, _POINTS_ON_A_CURVE)
+    if least:
+        along = np.union1d(along, np.geomspace(least, domain[1], _POINTS_ON_A_CURVE))
 
     if others:
         _family(ax, found, equation, {first: along, **held})
@@ -57,7 +60,12 @@ def _curves(ax: Axes, found: Findings, equation: Equation) -> None:
         reach = np.ptp(found.y) or np.inf
         bottom, top = ax.get_ylim()
         ax.set_ylim(max(bottom, found.y.min() - reach), min(top, found.y.max() + reach))
-    ax.set_xscale("log" if is_logarithmic else "linear")
+    if not least:
+        ax.ticklabel_format(scilimits=_PLAIN_DECADES, useMathText=True)
+    elif domain[0] > 0:
+        ax.set_xscale("log")
+    else:
+        ax.set_xscale("symlog", linthresh=least)
     _label(ax, equation._scope.headings[first] or first, found._target)
 
 
@@ -96,7 +104,7 @@ def _against_points(ax: Axes, found: Findings, equation: Equation) -> None:
     ends = found.y.min(), found.y.max()
     ax.plot(found.y, predicted, label="Points", **drawing.point_style(len(found.y)))
     ax.plot(ends, ends, label="Exact agreement", color=drawing.CURVE["color"], **drawing.DASHED)
-    if _spans_decades(ends, found.y) and (predicted > 0).all():
+    if _least_positive(ends, found.y) and min(ends[0], predicted.min()) > 0:
         ax.set(xscale="log", yscale="log")
     ax.legend()
     _label(ax, f"{found._target}, given", f"{found._target}, by the equation")
@@ -108,17 +116,20 @@ def _front(ax: Axes, found: Findings, equation: Equation) -> None:
     least = losses[losses > 0].min() / 100 if losses.any() else 0.0  # A zero is drawn here.
     ax.step(sizes, np.maximum(losses, least), "o-", where="post", color="grey", markersize=4)
     chosen = equation.complexity, max(equation.loss.total, least)
-    ax.plot(*chosen, "*", markersize=14, color=drawing.CURVE["color"], label="The equation drawn")
+    ax.plot(*chosen, "*", markersize=14, color=drawing.CURVE["color"])
     ax.set(xlabel="Nodes", ylabel="Loss", yscale="log" if least else "linear")
     ax.locator_params(axis="x", integer=True)
-    ax.legend()
+    ax.set_title("The front, and this equation")
 
 
-def _spans_decades(ends: Interval, column: Array | None) -> bool:
-    """Whether a range is wide enough for a logarithmic axis, with most points near its low end."""
+def _least_positive(ends: Interval, column: Array | None) -> float | None:
+    """Where a logarithmic axis would start, if the range spans decades and most points lie low."""
     low, high = ends
-    is_crowded_low = column is None or np.median(column) < high / 10
-    return bool(0 < low < high / _WIDEST_LINEAR and is_crowded_low)
+    if low < 0 or (column is not None and np.median(column) >= high / 10):
+        return None
+    positive: Any = () if column is None else column[column > 0]
+    least = low or min(positive, default=high)
+    return least if least < high / _WIDEST_LINEAR else None
 
 
 def _label(ax: Axes, across: str, up: str) -> None:

@@ -63,7 +63,7 @@ class Problem:
     breach: float = 1.0
     """What it costs to break a hard constraint: more than any useful equation's loss."""
     loss_weights: Array | None = None
-    """Each point's weight in the loss that is reported. That loss ignores ``counts``."""
+    """A user's weights, for the loss that is reported. ``counts`` steer only the engine."""
     start: tuple[Node, ...] = ()
     """Trees to put in the first population."""
     aims: Aims | None = None

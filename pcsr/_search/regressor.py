@@ -1,6 +1,7 @@
 """``Regressor``: the search as an estimator of scikit-learn's, with the method names of PySR's."""
 
 from collections.abc import Sequence
+from numbers import Integral
 from typing import Any
 
 from numpy.typing import ArrayLike
@@ -135,7 +136,7 @@ class Regressor(RegressorMixin, BaseEstimator):
         options = self.get_params(deep=False) | {"variables": self._names()}
         if options.pop("warm_start") and hasattr(self, "result_"):
             options["start"] = self.result_
-        self.result_ = search(X, y, weights=sample_weight, **options)
+        self.result_ = search(self._table(X), y, weights=sample_weight, **options)
         return self
 
     def predict(self, X: ArrayLike, index: int | None = None) -> Array:
@@ -162,7 +163,7 @@ class Regressor(RegressorMixin, BaseEstimator):
         array([1.    , 0.0498])
         """
         equation = self.get_best(index)
-        return equation.predict(validate_data(self, X, reset=False))
+        return equation.predict(self._table(validate_data(self, X, reset=False)))
 
     def get_best(self, index: int | None = None) -> Equation:
         """The chosen equation, with its loss and its certificate.
@@ -186,7 +187,12 @@ class Regressor(RegressorMixin, BaseEstimator):
         True
         """
         check_is_fitted(self, "result_")
-        return self.result_.front[-1 if index is None else index]
+        front = self.result_.front
+        if index is None:
+            return front[-1]
+        if not isinstance(index, Integral) or not -len(front) <= index < len(front):
+            raise InputError(f"index must be a row from 0 to {len(front) - 1}, not {index!r:.40}")
+        return front[index]
 
     def sympy(self, index: int | None = None) -> Any:
         """An equation as a SymPy expression.
@@ -244,6 +250,12 @@ class Regressor(RegressorMixin, BaseEstimator):
         check_is_fitted(self, "result_")
         rows = [(each.complexity, each.loss.total, each.expression) for each in self.result_.front]
         return pd.DataFrame(rows, columns=["complexity", "loss", "equation"])
+
+    def _table(self, X: Any) -> Any:
+        """The checked array, under the headings that scikit-learn has taken off it."""
+        if not hasattr(self, "feature_names_in_"):
+            return X
+        return dict(zip(self.feature_names_in_, X.T, strict=True))
 
     def _names(self) -> Sequence[str]:
         if self.variables is not None:

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 from numpy.typing import ArrayLike
 
 from pcsr._display import drawing
-from pcsr._errors import saving_in
+from pcsr._errors import InputError, saving_in
 from pcsr._files import write_atomically
 from pcsr._search import plots, result_json, summary
 from pcsr._search.equation import Equation
@@ -63,6 +63,8 @@ class Result(Findings):
         >>> [ax.get_xlabel() for ax in result.plot().figure.axes]
         ['s', 'Nodes']
         """
+        if not isinstance(equation, Equation | None):
+            raise InputError(f"equation must be a member of front, not {equation!r:.40}")
         shown = equation or self.best
         if ax is None:
             return drawing.on_screen(plots.SIZE, lambda new: plots.both(new, self, shown)).axes[0]

@@ -7,11 +7,11 @@ import math
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
-from typing import Any, Literal, TypeVar
+from typing import Annotated, Any, Literal, TypeVar
 
 import numpy as np
 
-from pcsr import _document, constraints
+from pcsr import _document
 from pcsr._algebra import checked_names, read as read_formula
 from pcsr._checks import checked_columns, checked_constraints, checked_data_loss, checked_weights
 from pcsr._document import Schema
@@ -22,14 +22,41 @@ from pcsr._search.findings import Findings, scope_of
 from pcsr._search.front_json import StoredEquation, Stretch, history_of, on_front, stretches_of
 from pcsr._search.problem import Problem
 from pcsr._search.rescoring import rescore
-from pcsr._types import Count, Interval
-from pcsr.constraints import Modes, _Band, _built_in_kind, _Constraint
+from pcsr._sweeps import changed
+from pcsr._types import Count, Interval, Positive, one_of
+from pcsr.constraints import (
+    Bounds,
+    Curvature,
+    Falling,
+    Fixed,
+    Modes,
+    Rising,
+    Slope,
+    Value,
+    _built_in_kind,
+    _Constraint,
+)
 from pcsr.loss import Loss
 
 FORMAT_VERSION = 1
 FILE_NAME = "result.json"
 KIND = "search"
 """The value of the key ``kind``, which tells this file from a ``fit.json``."""
+_EXAMPLES: dict[str, _Constraint] = {
+    type(example).__name__: example
+    for example in (
+        Falling(),
+        Rising(),
+        Value(0, 0),
+        Slope(0, 0),
+        Fixed(0, (0, 1)),
+        Bounds(0, 1),
+        Curvature(0, 1),
+        Modes(0),
+    )
+}
+"""One constraint of each kind, whose fields a stored one replaces."""
+_WITHOUT_LIMITS = ("Falling", "Rising")
 _Ends = tuple[float | None, float | None]  # JSON has no infinity, so an open end is null.
 _F = TypeVar("_F", bound=Findings)
 
@@ -41,28 +68,31 @@ class _Variable(Schema):
 
 
 class _StoredConstraint(Schema):
-    kind: Literal["Falling", "Rising", "Value", "Slope", "Fixed", "Bounds", "Curvature", "Modes"]
+    kind: Annotated[str, one_of(tuple(_EXAMPLES))]
     name: str
     variable: str | None
     over: _Ends | dict[str, _Ends]
     weight: float
-    order: Count | None = None
     limits: _Ends | None = None
     count: Count | None = None
 
     def constraint(self) -> _Constraint:
         over: Any = self.over
-        region = (
-            {k: _closed(v) for k, v in over.items()} if isinstance(over, dict) else _closed(over)
-        )
-        if self.kind == "Modes" and self.count is not None:
-            return Modes(self.count, region, self.weight, variable=self.variable)
-        if self.kind == "Modes" or self.order is None or self.limits is None:
-            raise InputError(f"the constraint {self.name!r} lacks its count, order or limits")
-        band = object.__new__(getattr(constraints, self.kind))  # Each kind has its own arguments.
-        fields = self.name, self.order, *_closed(self.limits), region, self.weight, self.variable
-        _Band.__init__(band, *fields)
-        return band
+        if isinstance(over, dict):
+            over = {name: _closed(ends) for name, ends in over.items()}
+        else:
+            over = _closed(over)
+        fields = {"over": over, "weight": self.weight, "variable": self.variable}
+        if self.kind == "Modes":
+            fields["count"] = self.count
+        elif self.kind not in _WITHOUT_LIMITS:
+            if self.limits is None:
+                raise InputError(f"the constraint {self.name!r} has no limits")
+            fields["name"] = self.name
+            fields["lower"], fields["upper"] = _closed(self.limits)
+        constraint = changed(_EXAMPLES[self.kind], **fields)
+        constraint.__post_init__()  # It checks the fields.
+        return constraint
 
 
 class _Points(Schema):
@@ -77,6 +107,7 @@ class _Stored(Schema):
     target: str
     variables: list[_Variable]
     constraints: list[_StoredConstraint]
+    most_height: Positive
     settings: dict[str, Any]
     interrupted: bool
     notes: tuple[str, ...]
@@ -98,6 +129,7 @@ def dumps(found: Findings, points: bool) -> str:
             for name, heading in scope.headings.items()
         ],
         "constraints": list(map(_keys_of, found.constraints)),
+        "most_height": scope.most_height,
         "settings": found.settings,
         "interrupted": found.interrupted,
         "notes": list(found.notes),
@@ -134,7 +166,7 @@ def _built(root: Any, kind: type[_F]) -> _F:
     box = checked_box({variable.name: variable.range for variable in stored.variables})
     claims = checked_constraints([each.constraint() for each in stored.constraints], box)
     headings = {variable.name: variable.heading for variable in stored.variables}
-    scope = scope_of(headings, box, claims, stored.settings)
+    scope = scope_of(headings, box, claims, stored.settings, stored.most_height)
 
     front = []
     for index, equation in enumerate(stored.front):
@@ -185,7 +217,9 @@ def _keys_of(constraint: Any) -> dict[str, Any]:
     }
     if isinstance(constraint, Modes):
         return keys | {"count": constraint.count}
-    return keys | {"order": constraint.order, "limits": _open((constraint.lower, constraint.upper))}
+    if keys["kind"] in _WITHOUT_LIMITS:
+        return keys
+    return keys | {"limits": _open((constraint.lower, constraint.upper))}
 
 
 def _open(ends: Interval) -> _Ends:

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from pcsr._algebra import Node, jet
+from pcsr._display.text import significant
 from pcsr._search import meshes
 from pcsr._search.hard import scales_along
 from pcsr._search.meshes import Density, Mesh
@@ -13,8 +14,8 @@ from pcsr._search.problem import Problem
 from pcsr._types import Array
 from pcsr.constraints import _CURVATURE, Modes, _Band, _turns, _within
 
-_CURVE = Density((2001,), 0)
-_SURFACE = Density((33,), 300)
+_FINE_CURVE = Density((2001,), 0)
+_FINE_SURFACE = Density((33,), 300)
 _VISIBLE = 1e-3  # of the points' height
 _ROUNDING = 1e-14  # of a limit
 
@@ -38,14 +39,17 @@ class _Sample(NamedTuple):
 
 def fine_meshes(problem: Problem) -> list[Mesh]:
     """The meshes on which the equations of this problem are sampled."""
-    return meshes.graded(problem, _SURFACE if problem.others else _CURVE)
+    return meshes.graded(problem, _FINE_SURFACE if problem.others else _FINE_CURVE)
 
 
 def keeps_limits(tree: Node, hard: Problem, fine: Sequence[Mesh]) -> bool:
     """Whether the tree is within the hard problem's tolerances at every place of these meshes."""
     assert hard.tolerances is not None
     for sample in _samples(tree, fine):
-        if isinstance(sample.constraint, _Band):
+        if isinstance(sample.constraint, Modes):
+            if _fault(sample, hard):
+                return False
+        else:
             allowed = np.full(sample.values.shape, hard.tolerances[sample.place])
             if sample.place in hard.strict_inside:
                 allowed[1:-1] = 0.0
@@ -82,7 +86,8 @@ def _fault(sample: _Sample, problem: Problem) -> str | None:
     worst = sample.points[sample.excess.max(axis=1).argmax()]
     if share < _VISIBLE:
         return None
-    return f"near {sample.variable} = {worst:.3g}, by {100 * share:.2g}% of the points' range"
+    (percent,) = significant([100 * share], 2)
+    return f"near {sample.variable} = {worst:.3g}, by {percent:g}% of the points' range"
 
 
 def _samples(tree: Node, fine: Sequence[Mesh]) -> Iterator[_Sample]:

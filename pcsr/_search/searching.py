@@ -16,6 +16,7 @@ from pcsr._checks import (
     checked_data_loss,
     checked_weights,
     listed_constraints,
+    numbers,
 )
 from pcsr._errors import InputError
 from pcsr._numerics.regions import checked_box, checked_range
@@ -23,7 +24,7 @@ from pcsr._proof import Effort, prove_over
 from pcsr._search import engines, hard, judging, proved as proved_search, sampling, tables
 from pcsr._search.equation import Equation, tree_of
 from pcsr._search.findings import scope_of
-from pcsr._search.front import WORTH_PROVING, Found, assess, learning_curve, pareto, summarise
+from pcsr._search.front import WORTH_PROVING, ScoredFront, assess, learning_curve, pareto, summarise
 from pcsr._search.problem import DEFAULT_SEED, PAPER_OPERATORS, Problem, Settings
 from pcsr._search.result import Result
 from pcsr._search.starting import starting_trees
@@ -147,6 +148,8 @@ def search(
     names = tuple(headings)
     if tables.headings_of(x):
         x = np.transpose(tables.columns_of(x, headings))
+    elif variables is tables.UNNAMED and numbers(x).ndim == 2 and np.shape(x)[1] > 1:
+        raise InputError(f"x has the shape {np.shape(x)}: name its columns with variables=[...]")
     columns, values = checked_columns(x, y, len(names))
     weights = checked_weights(weights, len(values))
 
@@ -170,11 +173,13 @@ def search(
 
     recorded = _recorded(problem, settings, engine=engine, proved=bool(proved))
     built_in = tuple(each for each in problem.constraints if not isinstance(each, Term))
-    scope = scope_of(headings, ranges, built_in, recorded)
+    scope = scope_of(headings, ranges, built_in, recorded, hard.most_height(problem))
     front = tuple(replace(equation, _scope=scope) for equation in found.front)
     target = getattr(y, "name", None)
     return Result(
-        *found._replace(front=front),
+        front=front,
+        history=found.history,
+        interrupted=found.interrupted,
         notes=notes,
         constraints=built_in,
         settings=recorded,
@@ -198,6 +203,9 @@ def _ranges(columns: Mapping[str, Array], domain: Interval | None, box: Ranges |
             raise InputError(f"the box must hold every point, and {name} spans {extents[name]}")
 
     first = next(iter(extents))
+    for name, (low, high) in (extents | given).items():
+        if low == high and (name != first or domain is None):
+            raise InputError(f"{name} is {low:g} at every point: leave it out, or give it a box")
     if domain is not None and first in given:
         raise InputError(f"give the range of {first} as the domain or in the box, and not in both")
     ranges = extents | given
@@ -205,21 +213,25 @@ def _ranges(columns: Mapping[str, Array], domain: Interval | None, box: Ranges |
     return checked_box(ranges)
 
 
-def _unscaled_surface(problem: Problem, settings: Settings, engine: str, progress: bool) -> Found:
+def _unscaled_surface(
+    problem: Problem, settings: Settings, engine: str, progress: bool
+) -> ScoredFront:
     """The paper's loss in several variables, with the built-in constraints hard and then proved."""
     problem = hard.within_tolerance(problem)
     settings = with_steps(settings, asks_for_retention(problem.constraints))
     outcome = engines.run(engine, problem, settings, progress)
 
     def with_proof(equation: Equation) -> Equation | None:
-        proof = prove_over(equation.expression, problem.constraints, problem.ranges, _PLAIN_PROOF)
+        proof = prove_over(
+            equation.expression, problem.constraints, problem.ranges, np.inf, _PLAIN_PROOF
+        )
         return replace(equation, _proof=proof) if proof else None
 
     scored = partial(assess, problem=problem)
     front = pareto(map(scored, (*outcome.candidates, *problem.start)), WORTH_PROVING, with_proof)
     if not front:
         raise outcome.failure(judging.obstacle(outcome.history, problem))
-    return Found(front, learning_curve(outcome.history, scored), outcome.interrupted)
+    return ScoredFront(front, learning_curve(outcome.history, scored), outcome.interrupted)
 
 
 def _recorded(problem: Problem, settings: Settings, **others: Any) -> dict[str, Any]:

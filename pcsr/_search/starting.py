@@ -2,16 +2,17 @@
 
 import math
 from collections.abc import Iterable, Iterator
+from functools import reduce
 from typing import Any
 
-from pcsr._algebra import Node, constant, fold, formula, is_whole, read, tidy
+from pcsr._algebra import Node, constant, fold, formula, read, tidy
 from pcsr._errors import InputError, concerning
 from pcsr._search.equation import Equation
 from pcsr._search.findings import Findings
 from pcsr._search.front import assess
 from pcsr._search.problem import Problem, Settings
 
-_HIGHEST_PRODUCT = 4  # A whole power up to this becomes a product.
+_POWERS_AS_PRODUCTS = (1, 2, 3, 4)
 
 
 def starting_trees(start: Any, problem: Problem, settings: Settings) -> tuple[Node, ...]:
@@ -57,7 +58,7 @@ def _tree(given: Any, problem: Problem, settings: Settings) -> Node:
         if tree.size > settings.max_nodes:
             raise InputError(f"it has {tree.size} nodes, and max_nodes is {settings.max_nodes}")
         if not math.isfinite(assess(tree, problem.without_constraints()).loss.data):
-            raise InputError("it is not finite at every point")
+            raise InputError(f"{tree} is not finite at every point")
     return tree
 
 
@@ -68,7 +69,7 @@ def _in_operators(tree: Node, operators: tuple[str, ...]) -> Node:
         if not args:
             return node
         rewritten = Node(node.op, args)
-        return rewritten if node.op in operators else _respelled(rewritten)
+        return rewritten if node.op in operators else _respelled(rewritten, operators)
 
     respelled = fold(tree, visit)
     if respelled != tree:
@@ -79,7 +80,7 @@ def _in_operators(tree: Node, operators: tuple[str, ...]) -> Node:
     return respelled
 
 
-def _respelled(node: Node) -> Node:
+def _respelled(node: Node, operators: tuple[str, ...]) -> Node:
     """The node without its own operator, if the paper's operators can stand in for that."""
     match node:
         case Node("neg", (x,)):
@@ -88,17 +89,14 @@ def _respelled(node: Node) -> Node:
             return formula("x + -1*z", x=x, z=z)
         case Node("/", (x, Node("const", value=value))) if value:
             return formula("z*x", x=x, z=1 / value)
-        case Node("**", (x, Node("const", value=value))) if _is_small_and_whole(value):
-            product = x
-            for _ in range(int(abs(value)) - 1):
-                product = Node("*", (product, x))
-            return product if value > 0 else Node("/", (constant(1), product))
+        case Node("**", (x, Node("const", value=value))) if value < 0 and "/" in operators:
+            return formula("1/z", z=_respelled(Node("**", (x, constant(-value))), operators))
+        case Node("**", (x, Node("const", value=0.5))) if "sqrt" in operators:
+            return Node("sqrt", (x,))
+        case Node("**", (x, Node("const", value=value))) if value in _POWERS_AS_PRODUCTS:
+            return reduce(lambda left, right: Node("*", (left, right)), [x] * int(value))
         case Node("**", (x, z)):
             return formula("exp(z*log(x))", x=x, z=z)
         case Node("sqrt", (x,)):
             return formula("exp(0.5*log(x))", x=x)
     return node
-
-
-def _is_small_and_whole(value: float) -> bool:
-    return is_whole(value) and 1 <= abs(value) <= _HIGHEST_PRODUCT

@@ -75,8 +75,10 @@ def _is_proved(found: Findings) -> bool:
 def _status(found: Findings) -> list[str]:
     """Whether the best equation is proved, and then any cautions."""
     if _is_proved(found):
-        claims = ", ".join(dict.fromkeys(["finite", *(each.name for each in found.constraints)]))
-        verdict = f"Proved for {spans(found.box)}: {claims}."
+        and_more = (
+            ", and to obey each constraint in its part of that box" if found.constraints else ""
+        )
+        verdict = f"Proved to be finite for {spans(found.box)}{and_more}."
     elif _were_hard(found):
         verdict = "Not proved: see best.certificate."
     else:

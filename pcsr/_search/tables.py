@@ -47,6 +47,9 @@ def named(table: Any, variables: Any, operators: Sequence[str]) -> dict[str, str
 
 def columns_of(table: Any, variables: Mapping[str, str | None]) -> list[Array]:
     """The values of each variable, all of one shape: by heading, by name, or else by place."""
+    if len(variables) > 1 and hasattr(table, "to_dict") and np.ndim(table) == 1:
+        row = table.to_dict()  # A Series is one row of a DataFrame.
+        table = row if headings_of(row) else table
     headings = headings_of(table)
     if not headings:
         return _by_place(numbers(table), list(variables))

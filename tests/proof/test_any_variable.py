@@ -55,6 +55,13 @@ def test_a_cell_is_cut_along_the_variable_that_leaves_the_formula_in_doubt():
     assert pcsr.certify("s/cos(13*e)", constraints=[Curvature(0, 0)], box=box).proved
 
 
+def test_a_curvature_keeps_its_sign_beside_factors_that_reach_zero():
+    box = {"s": (0.01, 1), "a": (0, 1), "b": (0, 1), "c": (0, 1)}
+    convex = [Curvature(0, math.inf)]
+    assert pcsr.certify("a*b*c/(s*s*s*s*s)", constraints=convex, box=box).proved
+    assert not pcsr.certify("a/(s/(b - 0.01))/(c + 1)", constraints=convex, box=box).proved
+
+
 def test_the_engine_and_the_plain_loss_have_the_penalty_of_the_worst_slice():
     def above_e(e, value, slope, curvature):
         return max(curvature - 0.5, 0) * e / e

@@ -45,7 +45,9 @@ def test_a_start_is_tuned_and_an_earlier_result_is_never_lost(proved, unit, tmp_
         assert again.best.loss.data <= max(warm.best.loss.data, 1e-20 * unit**2)
 
 
-@pytest.mark.parametrize("text", ["0.5*exp(-s)", "1 - s/2", "(s + 1)**2", "sqrt(s + 1)", "2**s"])
+@pytest.mark.parametrize(
+    "text", ["0.5*exp(-s)", "1 - s/2", "(s + 1)**2", "sqrt(s + 1)", "2**s", "(s + 1)**-1"]
+)
 def test_a_start_is_written_in_the_searchs_operators(text):
     y = pcsr.expressions.evaluate(text, T)[0]
     (start,) = pcsr.search(T, y, start=text, iterations=1, max_nodes=12).settings["start"]
@@ -65,6 +67,7 @@ def test_a_dataframe_names_the_variables(proved):
     for places in (TABLE[["e", "stress"]].assign(other="a"), TABLE.to_numpy(), dict(TABLE)):
         assert result.predict(places) == pytest.approx(LAW.to_numpy(), rel=1e-5)
     assert result.predict({"e": 2, "stress": [1, 2]}) == pytest.approx([12, 24], rel=1e-5)
+    assert result.predict(pd.Series({"e": 2, "stress": 1})) == pytest.approx(12, rel=1e-5)
     with pytest.raises(pcsr.InputError, match=r"must have the columns \['stress', 'e'\]"):
         result.predict(TABLE[["e"]])
     with pytest.raises(pcsr.InputError, match="a column for each"):

@@ -11,7 +11,7 @@ from strategies import trees
 
 import pcsr
 from pcsr._algebra import Evaluator, read
-from pcsr._search.axes import Axes, Axis
+from pcsr._search.axes import Axis, Scaling
 from pcsr.constraints import (
     Bounds,
     Curvature,
@@ -85,6 +85,28 @@ def test_an_exact_law_comes_back_short_and_with_its_own_constants():
     assert result.sympy() == sympy.sympify("2.5e-7*p/e")
     assert result.best.complexity == 5
     assert [claim.name for claim in result.best.certificate.claims] == ["finite"]
+
+
+def test_few_noisy_points_are_not_all_passed_through():
+    t = np.linspace(0, 1e5, 12)
+    truth = 1e5 * np.exp(-t / 3e4)
+    y = truth + np.random.default_rng(1).normal(0, 2e3, 12)
+    best = pcsr.search(t, y, [Bounds(0, math.inf)], proved=True, iterations=15, max_nodes=60).best
+    assert best.complexity < 20
+    assert np.std(best.predict(t) - truth) < 1e3
+
+
+@pytest.mark.parametrize("far", [Value(1e6, 0), Bounds(0, 1e-3, (1e4, 1e5))])
+def test_the_advice_on_infinity_works(far):
+    best = pcsr.search(10 * T, np.exp(-3 * T), [Falling(), far], **SHORT).best
+    assert best.loss.data < 1e-10
+
+
+def test_relative_weights_over_twelve_decades():
+    s = np.geomspace(1, 1e4, 25)
+    k = 1e-4 * s**-3.0
+    best = pcsr.search(s, k, [Falling()], weights=1 / k**2, **SHORT | {"iterations": 15}).best
+    assert best.predict(s) == pytest.approx(k, rel=1e-3, abs=0)
 
 
 def test_limits_that_meet_make_a_peak_at_that_very_place():
@@ -181,6 +203,9 @@ def test_an_operator_and_a_data_loss_of_ones_own_speak_the_users_units():
         ({"constraints": [Bounds(0, 1, {"t": (0, 1)})]}, "speaks of 't'"),
         ({"domain": (0, math.inf)}, "nothing can be checked at infinity"),
         ({"x": 1e200 * T}, "use other units"),
+        ({"y": 1e-9 * DECAY, "data_loss": "log(1 + r*r)"}, "write r/1e-10 in the place of r"),
+        ({"x": 1e4 * T, "constraints": retention(1)}, "map the points"),
+        ({"x": X[:40]}, "name its columns with variables"),
         ({"engine": "pysr"}, "neither proved nor start"),
     ],
 )
@@ -214,7 +239,7 @@ def test_an_equation_in_the_users_units_is_the_same_function(tree, across, up, s
     u = np.linspace(0.3, 1.7, 8)
     scaled, nudged = (Evaluator(tree)(s=u * factor)[0] + 0 * u for factor in (1, 1 + 1e-12))
     steady = np.isclose(scaled, nudged, rtol=1e-9, atol=0) & (np.abs(scaled) < 1e6)
-    own = Axes({"s": across}, up).in_own_units(tree)
+    own = Scaling({"s": across}, up).in_own_units(tree)
     values = Evaluator(own)(s=across.origin + across.scale * u)[0] + 0 * u
     assert (values[steady] - up.origin) / up.scale == pytest.approx(scaled[steady], 1e-6, 1e-6)
 
@@ -237,3 +262,14 @@ def test_a_result_that_obeys_has_no_note_and_every_equation_has_a_certificate():
     assert result.notes == ()
     for equation in result.front:
         assert equation.certificate == pcsr.certify(equation.expression, constraints=[Falling()])
+
+
+def test_an_equation_that_is_huge_far_away_cannot_hide_a_fault_among_the_points():
+    x = 10 * T
+    options = {"box": {"s": (0, 30)}, "iterations": 1, "max_nodes": 20}
+    start = "exp(2*s - 30) + sin(2*s) + s"
+    best = pcsr.search(x, np.sin(2 * x) + x, [Modes(0)], proved=True, start=start, **options).best
+    assert count_modes(derivative(best, 2, s=np.linspace(0, 30, 3001))) == 0
+    with pytest.warns(UserWarning, match="breaks 'rising'"):
+        loose = pcsr.search(x, np.sin(2 * x) + x, [Rising(weight=1e-9)], start=start, **options)
+    assert not loose.best.certificate.proved

@@ -61,3 +61,11 @@ def test_headings_that_no_formula_can_hold_and_a_warm_start():
     assert model.sympy() == sympy.sympify("4*x0/x1")
     first = model.get_best().expression
     assert first in model.fit(awkward, LAW).result_.settings["start"]
+
+
+def test_variables_pick_a_dataframes_columns_by_name():
+    model = pcsr.Regressor([Falling(variable="q")], variables=["q", "p"], **QUICK).fit(TABLE, LAW)
+    assert model.sympy() == sympy.sympify("4*p/q")
+    assert model.predict(TABLE) == pytest.approx(LAW.to_numpy())
+    with pytest.raises(pcsr.InputError, match="index must be a row"):
+        model.get_best(99)

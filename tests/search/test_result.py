@@ -52,7 +52,7 @@ def test_sympy_has_the_users_symbols_even_where_it_has_a_meaning_of_its_own(resu
 
 
 def test_sympy_keeps_every_digit_and_an_exponential_whole(result):
-    equation = written(result, "0.1234567890123457*exp(10*E - 900)/erfc(gamma)**2")
+    equation = written(result, "0.1234567890123457*exp(10.5*(E - 90))/erfc(gamma)**2")
     function = sympy.lambdify([sympy.Symbol("gamma"), sympy.Symbol("E")], equation.sympy(), "math")
     assert function(0.0, 90.0) == 0.1234567890123457
 
@@ -73,6 +73,7 @@ def test_latex_is_rounded_and_can_be_typeset(result, text, latex):
 
 def test_latex_takes_symbols_and_warns_of_rounding_that_matters(result):
     assert written(result, "0.125*E").latex(None, {"E": "I_P"}) == r"0.125\,I_P"
+    assert written(result, "E*E").latex(symbols={"E": "e - e_0"}) == "(e - e_0)^{2}"
     cancelling = written(result, "1.00049*E - E")
     with pytest.warns(UserWarning, match="use digits=6"):
         cancelling.latex()
@@ -109,7 +110,7 @@ def test_other_numbers_of_variables_plot_with_and_without_points(count, tmp_path
 
 
 def test_it_displays_its_verdict_and_keeps_a_users_text_as_text(result):
-    assert "Proved for gamma in [1e-06, 0.01] and E in [5, 90]" in repr(result)
+    assert "Proved to be finite for gamma in [1e-06, 0.01] and E in [5, 90]" in repr(result)
     assert len(repr(result).splitlines()) == len(result.front) + 5
     marked = replace(result, notes=("<script>",))._repr_html_()
     assert ("<script>" in marked, "<math" in marked, "<img" in marked) == (False, True, True)
@@ -166,6 +167,12 @@ def test_an_edited_equation_is_never_passed_off_as_proved(tmp_path):
     path.write_text(json.dumps(document | {"points": None}))
     assert not pcsr.load(path).best.certificate.proved
     assert "Not proved" in repr(pcsr.load(path))
+
+
+def test_an_edited_constraint_is_judged_as_it_now_reads(tmp_path):
+    (tmp_path / "result.json").write_text(STORED.read_text().replace("Falling", "Rising"))
+    claim = pcsr.load(tmp_path).best.certificate.claims[1]
+    assert (claim.name, claim.verdict) == ("rising", "refuted")
 
 
 def places(value, path=()):
