@@ -7,6 +7,7 @@ commit's package on the path.
 import dataclasses
 import inspect
 import json
+from fnmatch import fnmatch
 from importlib import import_module
 from pathlib import Path
 
@@ -58,7 +59,8 @@ def _members(kind, label):
     )
     if dataclasses.is_dataclass(kind):
         names |= {field.name for field in dataclasses.fields(kind)}
-    for name in sorted(name for name in names if not name.startswith("_")):
+    generated = "set_*_request"  # scikit-learn adds these to an estimator.
+    for name in sorted(n for n in names if not n.startswith("_") and not fnmatch(n, generated)):
         yield f"{label}.{name}", getattr(kind, name, None)
 
 
