@@ -19,6 +19,7 @@ from support.style import STYLE
 EXAMPLE = pcsr.paper.NOTEBOOKS.parent / "data" / "example_soil.csv"
 STORED = Path(__file__).with_name("example_rerun.json")
 """Our rerun on the example: ``rerun(pcsr.read(EXAMPLE)).to_json()``."""
+_MISSES = "Warning: the curve is far from the points"
 _LINES = {"The default fit": STYLE["certified"], RERUN: STYLE[RERUN]}
 
 
@@ -120,7 +121,11 @@ def of_parameters(file: str | None, pasted: str | None, **options: Any) -> Fits:
 
 
 def compare(fits: Fits) -> None:
-    """Show the figure, the verdicts and the numbers."""
+    """Show any warning that a curve misses the points, then the figure, verdicts and numbers."""
+    for name, fit in fits.named.items():
+        for note in fit.notes:
+            if note.startswith(_MISSES):
+                show.text(f"**{name} misses the points.** {note}")
     show.figure(
         _figure(fits),
         caption="The measurements, the default fit (solid) and our rerun of the paper's method "

@@ -29,15 +29,21 @@ DATA: dict[str, Any] = {
     "color": "black",
     "zorder": 6,
 }
+# Crowded points would blot out a curve. They go behind it, and are wide enough to show beside it.
+_CROWDED: dict[str, Any] = {"markersize": 6.5, "markeredgewidth": 0.5, "alpha": 0.45, "zorder": 1.5}
 STANDARD: dict[str, Any] = {"color": "#1f5fd0", "linestyle": (0, (1, 1.4)), "linewidth": 2.0}
 CURVE: dict[str, Any] = {"color": "#5b2a86", "linestyle": "-", "linewidth": 2.6, "zorder": 1.9}
 DASHED: dict[str, Any] = {"linestyle": (0, (3, 2)), "linewidth": 1.3}
+AT_ZERO: dict[str, Any] = {"marker": "<", "clip_on": False}
+"""What sets apart a point at zero suction."""
 WETTING = "#0b7a75"
 """The colour of a wetting branch."""
 SIZE = (5.8, 4.3)
 """A figure's width and height, in inches."""
 _LONGEST_TITLE = 50
-_CROWD = 150  # More points than this are drawn small, and behind the curve.
+_CROWD = 150  # More points than this are a crowd, wherever they lie.
+_MARKER_DECADES = 0.1  # About the distance in suction within which two markers overlap.
+_MOST_OVERLAPPING = 6  # More points than this within that distance are a crowd too.
 _SETTINGS: dict[Any, Any] = {
     "figure.constrained_layout.use": True,
     "font.size": 11,
@@ -78,26 +84,38 @@ def on_screen(size: tuple[float, float], paint: Callable[[Figure], object]) -> F
 
 
 def point_style(count: int) -> dict[str, Any]:
-    """The style of so many measured points."""
-    if count <= _CROWD:
-        return DATA
-    return DATA | {"markersize": 2.5, "markeredgewidth": 0.4, "alpha": 0.5, "zorder": 1.5}
+    """One style for so many measured points."""
+    return DATA if count <= _CROWD else DATA | _CROWDED
+
+
+def markers(ax: Axes, suction: Array, values: Array, name: str = "", **changes: Any) -> None:
+    """Mark values at positive suctions: behind the curves where they crowd, and else in front.
+
+    ``name`` is their entry in the legend, and ``changes`` are to the style of measured points.
+    """
+    decade = np.log10(suction)
+    in_order = np.sort(decade)
+    first, last = np.searchsorted(in_order, [decade - _MARKER_DECADES, decade + _MARKER_DECADES])
+    crowded = last - first > _MOST_OVERLAPPING
+    for chosen, style in ((~crowded, DATA), (crowded, DATA | _CROWDED)):
+        if chosen.any():  # An empty line that is not clipped would upset the figure's layout.
+            ax.plot(suction[chosen], values[chosen], label=name, **style | changes)
+            name = ""
 
 
 def points(ax: Axes, suction: Array, water: Array, left: float) -> None:
     """Draw measured points. A logarithmic axis has no zero, so those at zero go at ``left``."""
-    style = point_style(len(suction))
-    ax.plot(suction[suction > 0], water[suction > 0], label="Measured", **style)
+    markers(ax, suction[suction > 0], water[suction > 0], "Measured")
     at_zero = water[suction == 0]
     if at_zero.size:
-        style = style | {"marker": "<", "clip_on": False}
+        style = DATA | AT_ZERO
         ax.plot([left] * at_zero.size, at_zero, label="Measured at zero suction", **style)
 
 
 def wetting_points(ax: Axes, suction: Array, water: Array, left: float) -> None:
     """Draw the measured points of a wetting branch, with those at zero suction at ``left``."""
-    style: Any = DATA | {"marker": "^", "color": WETTING, "clip_on": False}
-    ax.plot(np.where(suction == 0, left, suction), water, label="Measured, wetting", **style)
+    in_view = np.where(suction == 0, left, suction)
+    markers(ax, in_view, water, "Measured, wetting", marker="^", color=WETTING, clip_on=False)
 
 
 def decades(axis: Axis) -> None:
@@ -108,15 +126,20 @@ def decades(axis: Axis) -> None:
     axis.set_major_formatter(lambda x, _: "10" + f"{np.log10(x):.0f}".translate(_SUPERSCRIPTS))
 
 
+def suction_label(unit: str | None) -> str:
+    """The name of an axis of suction."""
+    return f"Suction ({unit or 'unit not given'})"
+
+
 def label(ax: Axes, unit: str | None, measure: str, legend: Any = "best") -> None:
     """Name the axes, of which suction's is logarithmic, and add any ``legend`` at that place."""
-    ax.set(xscale="log", xlabel=f"Suction ({unit or 'unit not given'})", ylabel=measure)
+    ax.set(xscale="log", xlabel=suction_label(unit), ylabel=measure)
     decades(ax.xaxis)
     if legend:
         ax.legend(loc=legend, fontsize="small", frameon=True, framealpha=0.85, edgecolor="none")
 
 
-def title(name: str) -> str:
+def title(name: str, longest: int = _LONGEST_TITLE) -> str:
     """The sample's name, or nothing if the font cannot write it."""
     from matplotlib import font_manager
 
@@ -124,4 +147,4 @@ def title(name: str) -> str:
     font = font_manager.get_font(font_manager.findfont(font_manager.FontProperties()))
     if not all(font.get_char_index(ord(character)) for character in name):
         return ""
-    return name if len(name) <= _LONGEST_TITLE else f"{name[: _LONGEST_TITLE - 3]}..."
+    return name if len(name) <= longest else f"{name[: longest - 3]}..."

@@ -19,6 +19,8 @@ from pcsr.mapping import Mapping
 
 DISCOVERED = "Discovered equation"
 """The stored name of the equation's own score, whichever method found it."""
+FAR_WARNING = "Warning: the curve is far from the points"
+"""How the note on such a curve starts."""
 _FAR = 0.05  # An error in saturation above this gets a warning.
 _R = TypeVar("_R", bound=Record)
 
@@ -58,8 +60,8 @@ def _misfit_warning(error: float) -> tuple[str, ...]:
     if error <= _FAR:
         return ()
     return (
-        f"Warning: the curve is far from the points, by {error:.2f} in saturation (RMSE). They may "
-        "be more than one curve, such as two samples or a drying and a wetting branch.",
+        f"{FAR_WARNING}, by {error:.2f} in saturation (RMSE). They may be more than one curve, "
+        "such as two samples or a drying and a wetting branch.",
     )
 
 

@@ -6,6 +6,7 @@ a record that exists describes the files beside it.
 
 import json
 from contextlib import suppress
+from pathlib import Path
 from typing import Any
 
 from pcsr import _document
@@ -35,13 +36,17 @@ class _Result(_document.Schema):
 class Folder(Job):
     """A batch's folder."""
 
+    def home(self, item: Item) -> Path:
+        """The folder of one sample."""
+        return self.path / "samples" / item.key
+
     def recorded_keys(self) -> set[str]:
         """The samples that some run has finished."""
         return {record.parent.name for record in self.path.glob(f"samples/*/{_RECORD}")}
 
     def outcome(self, item: Item) -> SampleOutcome | None:
         """The recorded outcome, unless it is of other data or has lost a file."""
-        home = self.path / "samples" / item.key
+        home = self.home(item)
         try:
             record = _document.decoded(json.loads((home / _RECORD).read_bytes()), _Result)
         except (OSError, ValueError, RecursionError):
@@ -56,7 +61,7 @@ class Folder(Job):
 
     def record(self, item: Item, outcome: SampleOutcome) -> None:
         """Store a final outcome in place of any earlier one."""
-        home = self.path / "samples" / item.key
+        home = self.home(item)
         for name in (_RECORD, *saving.FILES):
             remove(home / name)
         names = sorted(outcome.files.keys() & saving.FILES)

@@ -17,7 +17,7 @@ from pcsr._display.text import printable
 from pcsr._errors import InputError
 from pcsr._numerics.cores import core_count
 from pcsr._search.engines import require_installed
-from pcsr_lab.batch import cluster, local, summary
+from pcsr_lab.batch import cluster, local, overview, summary
 from pcsr_lab.batch.folder import Folder
 from pcsr_lab.batch.items import Item, collect
 from pcsr_lab.batch.options import batch_options, digest
@@ -66,7 +66,7 @@ def run(
         stack.enter_context(folder.held(strangers))
         recorded = recorded_reading | fit_options.recorded_like(folder.options() or {})
         at_stake = "samples fitted" if folder.recorded_keys() else ""
-        folder.take_up(recorded, [SUMMARY, "samples/*/*"], at_stake)
+        folder.take_up(recorded, [SUMMARY, overview.FILE_NAME, "samples/*/*"], at_stake)
 
         outcomes = _resumed(folder, items, one_was_chosen="sample" in reading)
         todo = [index for index, outcome in enumerate(outcomes) if outcome.status == "pending"]
@@ -76,6 +76,7 @@ def run(
         tasks = [SampleTask(sample, options) for sample in samples if sample]
         arrivals = cluster.outcomes(tasks, client) if client else local.outcomes(tasks, workers)
         _record(folder, items, outcomes, todo, arrivals)
+        overview.write(folder, items, outcomes)
     return Counter(outcome.status for outcome in outcomes)
 
 

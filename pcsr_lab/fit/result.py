@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from numpy.typing import ArrayLike
 
@@ -13,7 +13,7 @@ from pcsr._soil.baselines import Baseline
 from pcsr._soil.sample import finite
 from pcsr._types import Array, FilePath
 from pcsr_lab.hysteresis.scanning import scan
-from pcsr_lab.output import fit_json, page, plot, saving, terminal, wording
+from pcsr_lab.output import fit_json, page, plot, saving, shared_plot, terminal, wording
 from pcsr_lab.records.record import FitRecord
 from pcsr_lab.records.rivals import standard_models
 
@@ -52,18 +52,33 @@ class Fit(FitRecord):
         """Python statements that lead from ``suction`` to ``saturation`` and ``water_content``."""
         return "\n".join(wording.python_statements(self))
 
-    def plot(self, ax: "Axes | None" = None) -> "Axes":
+    def plot(
+        self, ax: "Axes | None" = None, *, color: Any = None, label: str | None = None
+    ) -> "Axes":
         """Draw the curve, dashed where it extrapolates, with its band and any measured points.
+
+        With a ``color`` or a ``label``, the soil is drawn to share its axes with others: in one
+        colour, with one entry in the legend, and in the first soil's unit of suction. The standard
+        model, the shading and the conductivity are then left out.
 
         Parameters
         ----------
         ax : matplotlib.axes.Axes, optional
             Where to draw. By default, on a new figure, with any conductivity beneath.
+        color : Matplotlib colour, optional
+            The soil's colour. By default, the next of six.
+        label : str, optional
+            Its entry in the legend, which is shown as typed. By default, its name.
 
         Returns
         -------
         matplotlib.axes.Axes
             The axes of the retention curve.
+
+        Raises
+        ------
+        InputError
+            If soils that share axes differ in their measure of water, or only some have a unit.
 
         Examples
         --------
@@ -74,8 +89,14 @@ class Fit(FitRecord):
         >>> fit = pcsr.fit(loam, family="soil_4")
         >>> fit.plot().get_ylabel()
         'Volumetric water content'
+        >>> ax = fit.plot(label="Four parameters")
+        >>> ax = pcsr.fit(loam, family="soil_5").plot(ax, color="brown", label="Five")
+        >>> ax.get_legend_handles_labels()[1]
+        ['Four parameters', 'Five']
         """
-        return plot.draw(self, ax)
+        if color is None and label is None:
+            return plot.draw(self, ax)
+        return shared_plot.draw(self, ax, color, label)
 
     def scan(self, suctions: ArrayLike) -> Array:
         """The saturation along a path of suctions, which starts on the drying curve.

@@ -74,14 +74,16 @@ def page(
     if fit.wetting and fit.wetting._written:
         in_symbols = [typeset(fit.wetting._written.latex()), tag("p", _WETTING_KEY)]
         sections["Wetting curve"] = in_symbols + sections["Wetting curve"]
+    warnings = [tag("p", warning, "unproved") for warning in wording.misfits(fit)]
+    status_kind = "proved" if proved else "unproved"
     lead = [
         tag("p", f"Water retention curve: {wording.overview(fit)}"),
-        tag("p", status, "proved" if proved else "unproved"),
+        tag("p", status, "" if warnings and proved else status_kind),  # No green for a misfit.
         _figure(fit, image),
     ]
     if assumed := wording.assumptions(fit):
         lead = [tag("p", f"{wording.ASSUMPTIONS}:"), *bullets(assumed), *lead]
-    return frame(fit.name, lead, sections)
+    return frame(fit.name, warnings + lead, sections)
 
 
 def _figure(fit: FitRecord, image: bytes) -> str:

@@ -36,22 +36,20 @@ def draw(fit: FitRecord, ax: Axes | None = None) -> Axes:
     if ax is None:
         return drawing.on_screen(_size(fit), partial(_paint, fit)).axes[0]
 
-    suction = _suctions_to_draw(fit)
-    top = water_scale(fit)
-    ax.set(xscale="log", xlim=suction[[0, -1]])
+    suction = suctions_to_draw(fit)
+    make_room(ax, fit, suction)
     if sample := fit.sample:
         drawing.points(ax, sample.suction, sample.water, suction[0])
-        top = max(top, sample.water.max())
     if fit._discounted:
         stray_suction, stray_water = np.transpose(fit._discounted)
         ax.plot(stray_suction.clip(suction[0]), stray_water, label="Discounted", **DATA | _CROSS)
     name = wording.METHODS[fit.method].name + (", drying" if fit.wetting else "")
-    _branch(fit, ax, suction, name, CURVE, _BAND | {"label": "95% band"})
+    branch(fit, ax, suction, name, CURVE, _BAND | {"label": "95% band"})
     _shade_unmeasured(ax, suction, fit.measured_range)
     _runner_up(fit, ax)
     if fit.wetting:
         style = CURVE | {"color": WETTING, "linewidth": 1.8}
-        _branch(fit.wetting, ax, suction, "Wetting", style, _BAND | {"color": WETTING})
+        branch(fit.wetting, ax, suction, "Wetting", style, _BAND | {"color": WETTING})
         if wetting := fit.wetting.sample:
             drawing.wetting_points(ax, wetting.suction, wetting.water, suction[0])
     if sample and len(fit.comparison) > 1:
@@ -60,10 +58,24 @@ def draw(fit: FitRecord, ax: Axes | None = None) -> Axes:
             if model.name == name:
                 ax.plot(suction, model.water(suction), label=name, **STANDARD)
 
-    ax.set_ylim(-0.03 * top, 1.06 * top)  # An unconstrained equation can go anywhere.
     ax.set_title(drawing.title(fit.name), parse_math=False, usetex=False)
     label(ax, fit.unit, QUANTITIES[fit.quantity])
     return ax
+
+
+def make_room(ax: Axes, fit: FitRecord, suction: Array) -> None:
+    """Set limits that hold these suctions, the fit's points, and any soil that is drawn already.
+
+    They do not follow the curve, since an unconstrained equation can go anywhere.
+    """
+    samples = [each.sample for each in (fit, fit.wetting) if each and each.sample]
+    water = np.concatenate([[0, water_scale(fit)], *(sample.water for sample in samples)])
+    across = [suction[0], suction[-1]]
+    upwards = [water.min() - 0.03 * water.max(), 1.06 * water.max()]
+    if ax.lines and ax.get_ylabel() in QUANTITIES.values():
+        across.extend(ax.get_xlim())
+        upwards.extend(ax.get_ylim())
+    ax.set(xscale="log", xlim=(min(across), max(across)), ylim=(min(upwards), max(upwards)))
 
 
 def _size(fit: FitRecord) -> tuple[float, float]:
@@ -96,13 +108,13 @@ def _paint(fit: FitRecord, figure: Figure) -> None:
 
 
 def _conductivity(fit: FitRecord, conductivity: Conductivity, ax: Axes) -> None:
-    suction = _suctions_to_draw(fit)
+    suction = suctions_to_draw(fit)
     measured_range = conductivity.measured_range
     known_k = [conductivity.k_s]
     if conductivity._points:
         measured_suction, measured_k = conductivity._points
         in_view = measured_suction.clip(suction[0])
-        ax.plot(in_view, measured_k, label="Measured", clip_on=False, **DATA)
+        drawing.markers(ax, in_view, measured_k, "Measured", clip_on=False)
         known_k.extend(measured_k)
     k = fit.curve.conductivity(suction)
     k_in_range = _dashed_outside(ax, suction, k, measured_range, "Equation")
@@ -122,12 +134,12 @@ def _dashed_outside(
     ax: Axes,
     suction: Array,
     values: Array,
-    measured: Interval | None,
+    measured: Interval,
     name: str,
     style: Any = CURVE,
 ) -> Array:
     """A curve that is dashed beyond the measured suctions. Returns its values within them."""
-    low, high = measured or (0, np.inf)
+    low, high = measured
     inside = (low <= suction) & (suction <= high)
     ax.plot(suction[inside], values[inside], label=name, **style)
     ax.plot(suction, values, **style | DASHED)
@@ -141,7 +153,7 @@ def _shade_unmeasured(ax: Axes, suction: Array, measured: Interval | None) -> No
         ax.axvspan(*sorted((edge, end)), color="0.93", linewidth=0, zorder=0)
 
 
-def _suctions_to_draw(fit: FitRecord) -> Array:
+def suctions_to_draw(fit: FitRecord) -> Array:
     """The suctions to draw. A mapping may start decades before anything happens."""
     ends = [fit.mapping.s_min, fit.mapping.s_res, *(fit.measured_range or ())]
     if fit._written and fit.measured_range:
@@ -167,7 +179,7 @@ def details_png(fit: FitRecord) -> bytes:
 def _paint_details(fit: FitRecord, rows: int, figure: Figure) -> None:
     axes = figure.subplots(rows, sharex=True, squeeze=False)[:, 0]
     pores = axes[0]
-    suction = _suctions_to_draw(fit)
+    suction = suctions_to_draw(fit)
     per_decade = np.clip(-np.log(10) * suction * fit.curve.slope(suction), -10, 100)
     pores.plot(suction, per_decade, **CURVE | {"linewidth": 1.8})
     label(axes[-1], fit.unit, "Residual", legend=None)
@@ -204,13 +216,21 @@ def _residuals(fit: FitRecord, sample: Sample, ax: Axes, left_edge: float) -> No
         ax.fill_between(fit.band.suction, below, above, **_BAND)
 
 
-def _branch(
-    fit: FitRecord, ax: Axes, suction: Array, name: str, style: Any, band_style: Any
+def branch(
+    fit: FitRecord,
+    ax: Axes,
+    suction: Array,
+    name: str,
+    style: Any,
+    band_style: Any,
+    factor: float = 1.0,
 ) -> None:
-    """The drying or the wetting curve, with its band."""
+    """The drying or the wetting curve, with its band. ``factor`` converts to the axis's unit."""
     scale = water_scale(fit)
     saturation = fit.curve.saturation(suction)
-    _dashed_outside(ax, suction, scale * saturation, fit.measured_range, name, style)
+    low, high = fit.measured_range or (0, np.inf)
+    measured = factor * low, factor * high
+    _dashed_outside(ax, factor * suction, scale * saturation, measured, name, style)
     if fit.measured_range and style is CURVE:
         ax.lines[-1].set_label("Extrapolated (shaded)")
     if fit.band:
@@ -218,7 +238,7 @@ def _branch(
         grid = np.log(fit.band.suction)
         offsets = [np.interp(np.log(suction), grid, side) for side in _band_offsets(fit, fit.band)]
         lower, upper = scale * (saturation + offsets)
-        ax.fill_between(suction, lower, upper, **band_style)
+        ax.fill_between(factor * suction, lower, upper, **band_style)
 
 
 def _band_offsets(fit: FitRecord, band: Band) -> Array:

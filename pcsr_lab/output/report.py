@@ -49,12 +49,13 @@ class Medium(NamedTuple):
 
 def sections(fit: FitRecord, medium: Medium) -> dict[str, list[str]]:
     """The content under each heading, set in this medium. A section may be empty."""
+    misfits = wording.misfits(fit)  # These head the report.
     return {
         "Equation": _equation(fit, medium),
         "Parameters": _parameters(fit, medium),
         "Modes": medium.paragraphs(_modes(fit)),
         "Proof": medium.paragraphs([_proof_status(fit)]) + medium.claims(fit.certificate.claims),
-        "Notes": medium.bullets(_other_notes(fit)),
+        "Notes": medium.bullets([note for note in _other_notes(fit) if note not in misfits]),
         "Comparison": _comparison(fit, medium),
         "Key quantities": medium.facts(list(_key_quantities(fit))),
         "Uncertainty": medium.paragraphs(_uncertainty(fit)),

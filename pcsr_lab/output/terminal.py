@@ -19,10 +19,10 @@ _TERMINAL = report.Medium(
 
 
 def summary(fit: FitRecord) -> str:
-    """Any assumptions, then the overview and the report's sections."""
-    text = laid_out(f"{fit.name}: {wording.overview(fit)}", report.sections(fit, _TERMINAL))
-    assumptions = wording.assumptions(fit)
-    if not assumptions:
-        return text
-    bullets = map(printable, _TERMINAL.bullets(assumptions))
-    return "\n  ".join([wording.ASSUMPTIONS, *bullets]) + f"\n\n{text}"
+    """Any warnings of a misfit and any assumptions, then the overview and the report's sections."""
+    blocks = ["\n".join(wrapped(warning)) for warning in wording.misfits(fit)]
+    if assumptions := wording.assumptions(fit):
+        bullets = map(printable, _TERMINAL.bullets(assumptions))
+        blocks.append("\n  ".join([wording.ASSUMPTIONS, *bullets]))
+    blocks.append(laid_out(f"{fit.name}: {wording.overview(fit)}", report.sections(fit, _TERMINAL)))
+    return "\n\n".join(blocks)

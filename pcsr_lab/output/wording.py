@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from pcsr._algebra import exact
 from pcsr._display.text import counted
+from pcsr._runs.comparison import FAR_WARNING
 from pcsr._runs.record import water_scale
 from pcsr._soil.sample import ASSUMED
 from pcsr.loss import _COLLOCATION_POINTS
@@ -55,7 +56,7 @@ METHODS: dict[Method, MethodWords] = {
 
 
 def assumptions(fit: FitRecord) -> list[str]:
-    """The notes on guesses that change the numbers. They come before everything else."""
+    """The notes on guesses that change the numbers. They come before the results."""
     notes = [*fit.notes, *(fit.wetting.notes if fit.wetting else ())]
     return [note for note in dict.fromkeys(notes) if ASSUMED in note]
 
@@ -118,17 +119,24 @@ def mode_probabilities(fit: FitRecord) -> str:
     )
 
 
-def verdict(fit: FitRecord) -> str:
-    """How the equation compares, after a warning if it misses what a standard model follows."""
-    text = rivals.verdict(fit.comparison)
+def misfits(fit: FitRecord) -> list[str]:
+    """Any warnings that the curve misses its points. They come before everything else."""
+    warnings = [note for note in fit.notes if note.startswith(FAR_WARNING)]
+    if len(fit.comparison) < 2:
+        return warnings
     ours, *others = fit.comparison
-    if fit._written and fit._written.standard:
-        text = f"The best form found is itself a standard model, {fit.form}. {text}"
     closest = min(others, key=lambda score: score.rmse)
-    if ours.rmse <= max(_POOR_RMSE * water_scale(fit), _POOR_RATIO * closest.rmse):
-        return text
-    advice = METHODS[fit.method].advice
-    return (
-        f"Warning: the equation follows the points poorly, with an RMSE of {ours.rmse:.2g} against "
-        f"{closest.rmse:.2g} for {closest.name}. {advice} {text}"
-    )
+    if ours.rmse > max(_POOR_RMSE * water_scale(fit), _POOR_RATIO * closest.rmse):
+        warnings.append(
+            f"Warning: the equation follows the points poorly, with an RMSE of {ours.rmse:.2g} "
+            f"against {closest.rmse:.2g} for {closest.name}. {METHODS[fit.method].advice}"
+        )
+    return warnings
+
+
+def verdict(fit: FitRecord) -> str:
+    """How the equation compares with the standard models."""
+    text = rivals.verdict(fit.comparison)
+    if fit._written and fit._written.standard:
+        return f"The best form found is itself a standard model, {fit.form}. {text}"
+    return text

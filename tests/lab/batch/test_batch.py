@@ -12,7 +12,7 @@ from filelock import FileLock
 
 import pcsr
 from pcsr._files import ROOT
-from pcsr_lab.batch import folder, local, summary, task
+from pcsr_lab.batch import folder, local, overview, summary, task
 from pcsr_lab.cli import main
 from pcsr_lab.fit import interface as _fit
 
@@ -63,6 +63,7 @@ def fitted(monkeypatch, tmp_path, real_fit):
             yield from ((index, one()) for index, one in enumerate(tasks))
 
     monkeypatch.setattr(local, "outcomes", outcomes)
+    monkeypatch.setattr(overview, "write", lambda *_: None)  # test_overview.py draws it.
     monkeypatch.chdir(tmp_path)
     write_table(Path("soils.csv"), {"A": POINTS, "B": POINTS[1:]})
     return names
