@@ -370,7 +370,8 @@ class Curve:
         """The suction at which air enters the soil, by the tangent construction.
 
         It is where the tangent to the first step, on a log axis, meets the saturated plateau. The
-        step is the first mode, or a shoulder before it where two pore systems have merged.
+        step is a mode, or a shoulder where two pore systems have merged. One that holds less than a
+        tenth of the water is passed over, and the value moves gradually as such a step grows.
 
         Returns
         -------

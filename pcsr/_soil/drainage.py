@@ -4,6 +4,8 @@ A proved curve may still rise by 1e-6 and miss its end values by as much. So eve
 follows the running minimum of the curve: water that has drained does not come back.
 """
 
+from collections.abc import Iterator
+
 import numpy as np
 
 from pcsr._algebra import Node, jet
@@ -16,8 +18,9 @@ _GAUSS_NODES, _GAUSS_WEIGHTS = np.polynomial.legendre.leggauss(5)
 _BISECTIONS = 42  # Halves a cell down to the spacing of doubles.
 _ROUNDING = 1e-14  # in the curve's values; its exact slopes do not share it
 _STEEPEST_GRID = 2001  # the points among which a mode's steepest is sought
-_SHOULDER_EASING = 0.9  # At a shoulder, the steepening is down to this share of its peak,
-_SHOULDER_DRAINED = 0.02  # and at least this much of the water has drained.
+_SHOULDER_EASING = 0.9  # At a shoulder, the steepening is down to this share of its peak.
+_EARLY_SHARES = np.linspace(0.1, 0.2, 101)  # Drainage sets in as these shares of the water drain.
+_MOST_PAST_ONSET = 2  # The air entry is at most this factor past that onset.
 
 
 class Drainage:
@@ -63,13 +66,40 @@ class Drainage:
         return high
 
     def air_entry(self) -> float:
-        """The mapped suction at which the tangent to the first step meets the starting value."""
-        step = min([self._steepest(), *self._shoulders()])
-        value, slope, _ = jet(self._tree, step)
-        return float(np.clip(step + (self._values[0] - value) / slope, 0, 1))
+        """The mapped suction at which the tangent to the first step meets the starting value.
 
-    def _steepest(self) -> float:
-        """The mapped suction at which the first mode is steepest."""
+        Which step is first can turn on a trace of water. So ``_onset``, which cannot, chooses the
+        step and bounds the result.
+        """
+        steepest = list(self._steepest())
+        if not steepest:
+            raise InputError("the curve has no mode, so it has no air-entry value")
+        entries = self._intercepts(np.append(steepest, self._shoulders()))
+        onset = self._onset()
+        nearest = entries[np.abs(entries - onset).argmin()]
+        latest = min(onset + np.log(_MOST_PAST_ONSET) / self._log_span, 1)
+        return float(np.clip(nearest, onset, latest))
+
+    def _onset(self) -> float:
+        """The mapped suction at which drainage sets in, whatever steps the curve has.
+
+        It is the furthest that any tangent so far has met the starting value, averaged while the
+        early shares of the water drain.
+        """
+        furthest = np.maximum.accumulate(self._intercepts(self._edges))
+        lowest, full = self.range
+        drained = (full - self._lowest) / (full - lowest)
+        return float(np.interp(_EARLY_SHARES, drained, furthest).mean())
+
+    def _intercepts(self, mapped_suction: Array) -> Array:
+        """Where the tangents at these mapped suctions meet the starting value, or else 0."""
+        value, slope, _ = jet(self._tree, mapped_suction)
+        lost = self._values[0] - value
+        back = np.divide(lost, -slope, out=np.ones_like(lost), where=slope < -_ROUNDING)
+        return np.clip(mapped_suction - back, 0, mapped_suction)
+
+    def _steepest(self) -> Iterator[float]:
+        """The mapped suction at which each mode is steepest."""
         curved = np.abs(self._curvatures) > _CURVATURE_FLOOR
         edges = self._edges[curved]
         convex = self._curvatures[curved] > 0
@@ -77,8 +107,7 @@ class Drainage:
             grid = np.linspace(edges[turn], edges[turn + 1], _STEEPEST_GRID)
             slopes = jet(self._tree, grid)[1]
             if slopes.min() < 0:
-                return grid[slopes.argmin()]
-        raise InputError("the curve has no mode, so it has no air-entry value")
+                yield grid[slopes.argmin()]
 
     def _shoulders(self) -> Array:
         """The mapped suctions at which the curve is nearest to straight before it steepens again.
@@ -88,8 +117,7 @@ class Drainage:
         steepening = -self._curvatures
         local_minimum = (np.diff(steepening, prepend=0) < 0) & (np.diff(steepening, append=0) >= 0)
         eased = steepening < _SHOULDER_EASING * np.maximum.accumulate(steepening)
-        draining = (self._values < self._values[0] - _SHOULDER_DRAINED) & (self._slopes < 0)
-        return self._edges[local_minimum & eased & draining]
+        return self._edges[local_minimum & eased & (steepening > 0)]
 
     def conductivity(self, mapped_suction: Array, tortuosity: float) -> Array:
         """Mualem's relative conductivity at these mapped suctions."""

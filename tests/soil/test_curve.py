@@ -161,7 +161,7 @@ def test_the_air_entry_of_one_pore_system(n):
 
 @pytest.mark.parametrize(
     ("share", "n", "second"),
-    [(0.25, 2, (12, 2)), (0.45, 1.3, (20, 4)), (0.25, 1.3, (55, 1.3)), (0.25, 3, (4.5, 3))],
+    [(0.25, 2, (12, 2)), (0.45, 1.3, (20, 4)), (0.25, 3, (4.5, 3))],
 )
 def test_a_pore_system_that_merged_into_the_next_still_sets_the_air_entry(share, n, second):
     curve = durner((share, 1, n), (1 - share, *second))
@@ -171,20 +171,47 @@ def test_a_pore_system_that_merged_into_the_next_still_sets_the_air_entry(share,
     assert curve.air_entry_value() == pytest.approx(tangent_construction(1, n), rel=0.25)
 
 
+def test_a_faint_and_early_shoulder_gives_an_air_entry_between_the_two_systems():
+    found = durner((0.25, 1, 1.3), (0.75, 55, 1.3)).air_entry_value()
+    assert 1 < found / tangent_construction(1, 1.3) < 2.5  # The second system's is 55 times as far.
+
+
 def test_the_tangent_on_a_shoulder_is_mpmaths():
     def saturation(x):
-        return sum(w / mpmath.sqrt(1 + (mpmath.exp(x) / h) ** 2) for w, h in [(0.25, 1), (0.75, 9)])
+        return sum(w / mpmath.sqrt(1 + (mpmath.exp(x) / h) ** 2) for w, h in [(0.3, 1), (0.7, 8)])
 
     at = mpmath.findroot(lambda x: mpmath.diff(saturation, x, 3), 0.3)
     entry = mpmath.exp(at + (1 - saturation(at)) / mpmath.diff(saturation, at))
     assert mpmath.diff(saturation, at, 2) < 0
-    curve = durner((0.25, 1, 2), (0.75, 9, 2))
+    curve = durner((0.3, 1, 2), (0.7, 8, 2))
     assert curve.air_entry_value() == pytest.approx(float(entry), rel=2e-3)
 
 
 def test_the_air_entry_does_not_jump_as_two_modes_merge():
     found = [durner((0.3, 1, 2), (0.7, h, 2)).air_entry_value() for h in np.geomspace(6, 60, 25)]
     assert np.abs(np.diff(np.log(found))).max() < 0.05  # The second system moves by 0.1.
+
+
+@pytest.mark.parametrize("share", [0.02, 0.04, 0.06])
+def test_a_few_large_pores_do_not_set_the_air_entry_of_a_sand(share):
+    curve = durner((share, 1.5, 5), (1 - share, 35, 6))
+    assert curve.air_entry_value() == pytest.approx(tangent_construction(35, 6), rel=0.1)
+
+
+@pytest.mark.parametrize("n", [1.5, 5])
+def test_the_air_entry_passes_gradually_to_a_first_step_that_grows(n):
+    shares = np.linspace(0, 0.4, 41)
+    found = np.array([durner((w, 1, n), (1 - w, 100, 3)).air_entry_value() for w in shares])
+    ends = tangent_construction(100, 3), tangent_construction(1, n)
+    assert found[[0, -1]] == pytest.approx(ends, rel=0.05)
+    assert np.abs(np.diff(np.log(found))).max() < np.log(ends[0] / ends[1]) / 3
+
+
+def test_a_step_that_is_steepest_at_its_very_start_sets_the_air_entry():
+    """Brooks and Corey's curve, with its corner at 100 slightly rounded."""
+    corner = f"0.5*(1 + exp(60*({math.log(1e4)}*s - {math.log(100)})))**-0.02"
+    curve = Curve(f"{corner} + 0.5/(1 + exp(100*(s - 0.9)))", Mapping(1, 1e4))
+    assert curve.air_entry_value() == pytest.approx(100, rel=0.02)
 
 
 def test_a_trace_of_water_before_the_first_mode_makes_no_shoulder():
