@@ -5,12 +5,9 @@ from contextlib import suppress
 from dataclasses import asdict
 from typing import Any
 
-import numpy as np
-
 from pcsr._errors import InputError
-from pcsr._soil.units import KPA_PER
 from pcsr_lab.output import wording
-from pcsr_lab.output.report import FIELD_CAPACITY_KPA, WILTING_POINT_KPA
+from pcsr_lab.records.plant_water import plant_water
 from pcsr_lab.records.record import FitRecord
 from pcsr_lab.records.rivals import rival
 
@@ -57,15 +54,11 @@ def derived_figures(fit: FitRecord) -> dict[str, Any]:
     if fit.certificate.proved:
         with suppress(InputError):
             figures["air_entry_value"] = fit.curve.air_entry_value()
-    if fit.unit is not None:
-        suction = np.array([FIELD_CAPACITY_KPA, WILTING_POINT_KPA]) / KPA_PER[fit.unit]
-        water = (fit.saturated_water_content or 1) * fit.curve.saturation(suction)
-        field_capacity, wilting_point = water.tolist()
-        figures |= {
-            "field_capacity": field_capacity,
-            "wilting_point": wilting_point,
-            "available_water": field_capacity - wilting_point,
-        }
+    if water := plant_water(fit):
+        for name, estimate in water._asdict().items():
+            figures[name] = estimate.value
+            if estimate.interval:
+                figures[f"{name}_lower"], figures[f"{name}_upper"] = estimate.interval
     for model in fit.comparison:
         if model.name == "van Genuchten":
             for name, value in model.parameters.items():

@@ -20,6 +20,8 @@ COLUMNS = (
     *("conductivity_rmse", "conductivity_equation"),
     *("wetting_points", "wetting_rmse", "trapped_air"),
     *("mode_probability", "mode_probabilities"),
+    *("field_capacity_lower", "field_capacity_upper", "wilting_point_lower", "wilting_point_upper"),
+    *("available_water_lower", "available_water_upper"),
 )
 
 

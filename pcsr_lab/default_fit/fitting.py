@@ -18,7 +18,9 @@ from pcsr_lab.default_fit import choosing, naming, uncertainty, writing
 from pcsr_lab.default_fit.candidates import Candidate
 from pcsr_lab.default_fit.points import points_of
 from pcsr_lab.default_fit.search import Search
+from pcsr_lab.records import plant_water
 from pcsr_lab.records.assembly import drying_record
+from pcsr_lab.records.bands import Reading
 from pcsr_lab.records.named import DRY_MARGIN, NamedEquation, band_around, default_s_res, proof_of
 from pcsr_lab.records.record import FitRecord, RunnerUp
 
@@ -130,10 +132,17 @@ def _proved(
     saturated = written.values.get("theta_s", sample.saturated)
     saturation_per_y = points.scale / full_water(sample.quantity, saturated)
 
-    def distances(suction: Array) -> tuple[Array, Array]:
+    def half_width(suction: Array, read: Reading = np.asarray) -> Array:
         x = np.log(suction) - points.shift
-        half_width = saturation_per_y * uncertainty.band(chosen, probable, x)
-        return half_width, half_width
+        return saturation_per_y * uncertainty.band(chosen, probable, x, read)
+
+    def distances(suction: Array) -> tuple[Array, Array]:
+        half = half_width(suction)
+        return half, half
+
+    def widened(suction: Array, read: Reading) -> Array:
+        """A number that is quoted alone gets the same caution as a parameter."""
+        return uncertainty.widening(chosen) * half_width(suction, read)
 
     notes = tuple(
         f"Mode {number} peaks outside the measured suctions, so its place is not measured."
@@ -148,6 +157,7 @@ def _proved(
         notes,
         discounted=choosing.discounted(chosen, sample),
         alternatives=choosing.alternatives(chosen, ranked),
+        plant_water_margins=plant_water.margins(widened, sample.unit),
     )
 
 

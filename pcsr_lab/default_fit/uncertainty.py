@@ -1,7 +1,6 @@
 """How sure a fit is: an interval for each number, and a band for the curve."""
 
 from collections.abc import Callable, Sequence
-from functools import partial
 
 import numpy as np
 
@@ -34,7 +33,7 @@ def deviation(candidate: Candidate, function: Callable[[Array], Array | float]) 
 
 
 def widening(candidate: Candidate) -> float:
-    """A factor on a parameter's interval, for what the curvature of the posterior leaves out.
+    """A factor on one number's interval, for what the curvature of the posterior leaves out.
 
     Errors that follow Student's t hold less information than the fit's weights suppose, which sets
     the least factor. It is larger if the points that were taken to be surest may scatter as much
@@ -47,15 +46,22 @@ def widening(candidate: Candidate) -> float:
     return float(np.clip(common_scatter / candidate.scatter.min(), least, _MOST_WIDENING))
 
 
-def band(chosen: Candidate, probable: Sequence[tuple[Candidate, float]], x: Array) -> Array:
-    """How far in y the true curve may lie below or above the chosen one, at these x."""
+def band(
+    chosen: Candidate,
+    probable: Sequence[tuple[Candidate, float]],
+    x: Array,
+    read: bands.Reading = np.asarray,
+) -> Array:
+    """How far in y the truth may lie from what is ``read`` from the chosen curve at these x."""
+
+    def guess(other: Candidate, probability: float) -> bands.Guess:
+        half = half_interval(other, lambda vector: read(other.curve(x, vector)))
+        return bands.Guess(read(other.curve(x)), half, probability)
+
     centre = chosen.curve(x)
-    guesses = (
-        bands.Guess(other.curve(x), half_interval(other, partial(other.curve, x)), probability)
-        for other, probability in probable
-    )
-    allowance = bands.allowance(centre, float(np.median(chosen.scatter)), x - chosen.points.driest)
-    return bands.half_width(centre, guesses, allowance)
+    scatter = float(np.median(chosen.scatter))
+    allowance = bands.allowance(centre, scatter, x - chosen.points.driest, read)
+    return bands.half_width(read(centre), (guess(*each) for each in probable), allowance)
 
 
 def _degrees_of_freedom(candidate: Candidate) -> float:

@@ -24,7 +24,7 @@ from pcsr_lab.families.stored import StoredFamily
 from pcsr_lab.hysteresis import writing as hysteresis
 from pcsr_lab.hysteresis.ordering import order
 from pcsr_lab.hysteresis.stored import StoredShift
-from pcsr_lab.records.record import STORED_METHODS, Alternative, FitRecord, RunnerUp
+from pcsr_lab.records.record import STORED_METHODS, Alternative, FitRecord, Margins, RunnerUp
 from pcsr_lab.records.written import Parameter, Written
 
 _PARTS_EDITED = (
@@ -45,6 +45,7 @@ class _StoredFit(StoredRecord, kw_only=True):
     alternatives: tuple[Alternative, ...] | None = None
     mode_probabilities: dict[Count, Size] | None = None
     runner_up: RunnerUp | None = None
+    plant_water_margins: Margins | None = None
     conductivity: StoredConductivity | None = None
     wetting: "_StoredFit | None" = None
 
@@ -80,6 +81,8 @@ def _keys_of(fit: FitRecord) -> dict[str, Any]:
             keys["mode_probabilities"] = fit.mode_probabilities
         if fit._runner_up:
             keys["runner_up"] = fit._runner_up
+        if fit._plant_water_margins:
+            keys["plant_water_margins"] = fit._plant_water_margins
     if fit.conductivity:
         keys["conductivity"] = conductivity_keys(fit.conductivity)
     if fit.wetting:
@@ -134,6 +137,7 @@ def _one_branch(stored: _StoredFit, drying: FitRecord | None = None) -> FitRecor
         mode_probabilities=stored.mode_probabilities or {},
         _written=written,
         _runner_up=stored.runner_up,
+        _plant_water_margins=stored.plant_water_margins,
     )
 
 

@@ -1,5 +1,6 @@
 """The sections of the report on a fit. ``terminal`` sets them as text, and ``page`` as HTML."""
 
+import math
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import suppress
 from typing import Any, NamedTuple
@@ -9,13 +10,17 @@ from pcsr._errors import InputError
 from pcsr._proof import Claim
 from pcsr._runs.record import ModelScore, water_scale
 from pcsr._soil.sample import ASSUMED, QUANTITIES
-from pcsr._soil.units import KPA_PER
 from pcsr_lab.output import wording
 from pcsr_lab.records import rivals
+from pcsr_lab.records.plant_water import (
+    FIELD_CAPACITY_KPA,
+    WILTING_POINT_KPA,
+    Estimate,
+    plant_water,
+    suctions,
+)
 from pcsr_lab.records.record import FitRecord
 
-FIELD_CAPACITY_KPA = 33
-WILTING_POINT_KPA = 1500
 _BOOTSTRAP_LIMITS = (
     "The band holds the equation's form, the number of modes, the mapping and the saturated value "
     "fixed, so it is too narrow at both ends and wherever the curve extrapolates. It takes the "
@@ -143,10 +148,11 @@ def _score_rows(scores: Sequence[ModelScore], equation_name: str) -> list[tuple[
 def _key_quantities(fit: FitRecord) -> Iterator[tuple[str, str]]:
     """Names and values of what is usually read off a curve, marked if beyond the measurements."""
 
-    def marked(value: str, suction: float) -> str:
-        low, high = fit.measured_range or (suction, suction)
+    def marked(value: str, *read_at: float) -> str:
+        low, high = fit.measured_range or (0, math.inf)
         # The range is kept to three digits.
-        return value if 0.995 * low <= suction <= 1.005 * high else f"{value} (extrapolated)"
+        inside = all(0.995 * low <= suction <= 1.005 * high for suction in read_at)
+        return value if inside else f"{value} (extrapolated)"
 
     saturated = fit.saturated_water_content
     if saturated is not None:
@@ -155,15 +161,25 @@ def _key_quantities(fit: FitRecord) -> Iterator[tuple[str, str]]:
         with suppress(InputError):
             air_entry = fit.curve.air_entry_value()
             yield "Air-entry value", marked(_with_unit(fit, air_entry), air_entry)
-    suctions_kpa = {"Field capacity": FIELD_CAPACITY_KPA, "Wilting point": WILTING_POINT_KPA}
-    for name, suction_kpa in suctions_kpa.items():
-        if fit.unit is None:
+    water = plant_water(fit)
+    if water is None or fit.unit is None:
+        for name in ("Field capacity", "Wilting point"):
             yield name, "needs the unit of suction"
-            continue
-        suction = suction_kpa / KPA_PER[fit.unit]
-        saturation = fit.curve.saturation(suction)
-        value = f"{saturated * saturation:z.3f}" if saturated else f"saturation {saturation:z.3f}"
-        yield f"{name} ({suction_kpa} kPa)", marked(value, suction)
+        return
+    wet, dry = suctions(fit.unit)
+    field_capacity, wilting_point, available = (_estimate(fit, each) for each in water)
+    yield f"Field capacity ({FIELD_CAPACITY_KPA} kPa)", marked(field_capacity, wet)
+    yield f"Wilting point ({WILTING_POINT_KPA} kPa)", marked(wilting_point, dry)
+    yield "Available water", marked(available, wet, dry)
+
+
+def _estimate(fit: FitRecord, estimate: Estimate) -> str:
+    """Such as "0.279, 95% interval 0.270 to 0.288". The limits are rounded outwards."""
+    text = f"{'' if fit.saturated_water_content else 'saturation '}{estimate.value:z.3f}"
+    if estimate.interval is None:
+        return text
+    lower, upper = (1000 * limit for limit in estimate.interval)
+    return f"{text}, 95% interval {math.floor(lower) / 1000:.3f} to {math.ceil(upper) / 1000:.3f}"
 
 
 def _uncertainty(fit: FitRecord) -> Iterator[str]:

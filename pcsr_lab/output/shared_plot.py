@@ -45,7 +45,7 @@ def draw(fit: FitRecord, ax: Axes | None, color: Any = None, label: str | None =
 
     suction = plot.suctions_to_draw(fit)
     plot.make_room(ax, fit, factor * suction)
-    line = drawing.CURVE | {"color": color, "linewidth": 1.8}
+    line: dict[str, Any] = drawing.CURVE | {"color": color, "linewidth": 1.8}
     band = {"color": color, "alpha": 0.15, "linewidth": 0}
     for branch, filling in ((fit, "none"), (fit.wetting, color)):
         if branch is None:

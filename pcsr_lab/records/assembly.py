@@ -78,6 +78,7 @@ def record_of(
         _own_soil=True,
         _written=equation.written,
         _runner_up=equation.runner_up,
+        _plant_water_margins=equation.plant_water_margins,
         _discounted=equation.discounted,
     )
     return comparison.compared(fit, standard_models(fit), equation.written.parameter_count)

@@ -1,6 +1,6 @@
 """How sure a fitted curve is: to first order for one form, and then over several."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -17,6 +17,9 @@ NORMAL = 1.96
 _SHARE_OF_SCATTER = 0.5
 _SHARE_OF_WATER_LEFT = 0.3
 _REACHED_OVER = 2.5
+
+Reading = Callable[[Array], Array]
+"""A linear function of a curve's values, along their last axis: such as a difference of two."""
 
 
 class Guess(NamedTuple):
@@ -57,14 +60,16 @@ def probabilities(scores: Iterable[float], least: float = 0.0) -> Array:
     return odds / odds.sum()
 
 
-def allowance(centre: Array, scatter: float, beyond: Array) -> Array:
-    """The standard deviation of a curve, ``centre``, for shapes that no form has.
+def allowance(centre: Array, scatter: float, beyond: Array, read: Reading = np.asarray) -> Array:
+    """The standard deviation of what is ``read`` from a curve, for shapes that no form has.
 
     ``scatter`` is that of the points, and ``beyond`` is the log of suction over the driest point's.
+    The errors at two suctions of the curve, ``centre``, are taken to be independent.
     """
     everywhere = np.minimum(_SHARE_OF_SCATTER * scatter, centre)
     reached = np.tanh(beyond.clip(0) / _REACHED_OVER)
-    return np.hypot(everywhere, _SHARE_OF_WATER_LEFT * reached * centre)
+    at_each = np.hypot(everywhere, _SHARE_OF_WATER_LEFT * reached * centre)
+    return np.linalg.norm(read(np.diag(at_each)), axis=0)
 
 
 def half_width(centre: Array, guesses: Iterable[Guess], allowed: Array) -> Array:

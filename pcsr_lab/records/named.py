@@ -17,7 +17,7 @@ from pcsr._types import Array
 from pcsr.loss import _collocation, _sampled_modes
 from pcsr.mapping import Mapping
 from pcsr_lab.records import bands
-from pcsr_lab.records.record import Alternative, RunnerUp
+from pcsr_lab.records.record import Alternative, Margins, RunnerUp
 from pcsr_lab.records.written import Written
 
 DRY_MARGIN = OVEN_DRY_KPA / KPA_PER["cm"] / math.exp(LOG_OVEN_DRY_CM)
@@ -53,6 +53,7 @@ class NamedEquation:
     mode_probabilities: dict[int, float] = field(default_factory=dict)
     runner_up: RunnerUp | None = None
     interrupted: bool = False
+    plant_water_margins: Margins | None = None
 
 
 def default_s_res(sample: Sample) -> float:

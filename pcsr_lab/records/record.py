@@ -15,6 +15,8 @@ from pcsr_lab.records.written import Parameter, Written
 Method = Literal["shapes", "trees", "family"]
 STORED_METHODS: dict[Method, str] = {"shapes": "parts", "trees": "trees", "family": "family"}
 """What ``settings["search"]`` calls each. A search of the paper's datasets has no such key."""
+Margins = tuple[Size, Size, Size]
+"""Half the 95% interval of field capacity, wilting point and available water, in saturation."""
 
 
 @dataclass(frozen=True)
@@ -97,6 +99,7 @@ class FitRecord(Record):
     _runner_up: RunnerUp | None = None
     _discounted: tuple[tuple[float, float], ...] = field(default=(), compare=False)
     """The suction and water of each stray point. Like the sample, they are never saved."""
+    _plant_water_margins: Margins | None = field(default=None, kw_only=True)
     method: Method = field(default="trees", kw_only=True, compare=False)
     """What found the equation: "shapes" (the default fit), "trees" or "family"."""
     _own_soil: bool = field(default=False, kw_only=True, compare=False)
