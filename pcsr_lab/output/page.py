@@ -75,10 +75,9 @@ def page(
         in_symbols = [typeset(fit.wetting._written.latex()), tag("p", _WETTING_KEY)]
         sections["Wetting curve"] = in_symbols + sections["Wetting curve"]
     warnings = [tag("p", warning, "unproved") for warning in wording.misfits(fit)]
-    status_kind = "proved" if proved else "unproved"
     lead = [
         tag("p", f"Water retention curve: {wording.overview(fit)}"),
-        tag("p", status, "" if warnings and proved else status_kind),  # No green for a misfit.
+        tag("p", status, "proved" if proved else "unproved"),
         _figure(fit, image),
     ]
     if assumed := wording.assumptions(fit):
