@@ -74,6 +74,7 @@ def page(
     if fit.wetting and fit.wetting._written:
         in_symbols = [typeset(fit.wetting._written.latex()), tag("p", _WETTING_KEY)]
         sections["Wetting curve"] = in_symbols + sections["Wetting curve"]
+    warnings = [tag("p", warning, "unproved") for warning in wording.misfits(fit)]
     lead = [
         tag("p", f"Water retention curve: {wording.overview(fit)}"),
         tag("p", status, "proved" if proved else "unproved"),
@@ -81,7 +82,7 @@ def page(
     ]
     if assumed := wording.assumptions(fit):
         lead = [tag("p", f"{wording.ASSUMPTIONS}:"), *bullets(assumed), *lead]
-    return frame(fit.name, lead, sections)
+    return frame(fit.name, warnings + lead, sections)
 
 
 def _figure(fit: FitRecord, image: bytes) -> str:
