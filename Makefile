@@ -21,6 +21,9 @@ endif
 ifneq ($(wildcard ../shared/data/montana),)
 export PCSR_MONTANA ?= $(abspath ../shared/data/montana)
 endif
+ifneq ($(wildcard ../shared/data/germany),)
+export PCSR_GERMANY ?= $(abspath ../shared/data/germany)
+endif
 ifneq ($(wildcard ../shared/data/sources),)
 export PCSR_SOURCES ?= $(abspath ../shared/data/sources)
 endif

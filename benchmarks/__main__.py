@@ -36,6 +36,7 @@ ACCURACY = (
     "multimodal",
     "mercury",
     "conductivity",
+    "vgm",
     "families",
     "left_out",
     "shapes",

@@ -148,6 +148,22 @@ def conductivities() -> list[tuple[Soil, Array, Array]]:
     return found
 
 
+def germany() -> list[tuple[Soil, Array, Array, dict[str, float]]]:
+    """Each German core, its heads and K in cm/day, and its authors' van Genuchten-Mualem set."""
+    folder = _path("PCSR_GERMANY", "the tables of German cores that the conductivity page names")
+    retention, conductivity, published, soils = (
+        pd.read_csv(folder / f"{name}.csv", index_col="sample")
+        for name in ("retention", "conductivity", "published", "soils")
+    )
+    cores = []
+    for name, site in soils.site.fillna("KIT").items():  # Only some of KIT's have no site.
+        head, water = retention.loc[name, ["suction_cm", "theta"]].to_numpy().T
+        k_head, k = conductivity.loc[name, ["suction_cm", "k_cm_d"]].to_numpy().T
+        soil = _soil("germany", str(name), head, water, site)
+        cores.append((soil, k_head, k, published.loc[name].to_dict()))
+    return cores
+
+
 def peer_curves(soil: Soil, heads: Array) -> dict[str, Array] | None:
     """unsatfit's four models at these heads, or None if any of them fails."""
     import unsatfit

@@ -92,6 +92,7 @@ class Curve:
     _k_unit: str | None = field(default=None, repr=False)
     _shrinks: bool = field(default=False, repr=False)
     _certificate: Certificate | None = field(default=None, repr=False, compare=False)
+    _provenance: object = field(default=None, repr=False, compare=False)  # for a fit's exports
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "expression", str(self.expression))

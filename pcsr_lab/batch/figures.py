@@ -81,14 +81,32 @@ def derived_figures(fit: FitRecord) -> dict[str, Any]:
         figures |= {
             "k_s": conductivity.k_s,
             "k_s_origin": conductivity.k_s_origin,
-            "k_s_lower": conductivity.band.lower[0],
-            "k_s_upper": conductivity.band.upper[0],
             "conductivity_unit": conductivity.unit,
             "conductivity_points": conductivity.point_count,
             "conductivity_rmse": conductivity.comparison[0].rmse,
             "conductivity_equation": conductivity.equation.removeprefix("conductivity = "),
         }
+        if conductivity.k_s_origin == "estimated":
+            figures["k_s_lower"] = conductivity.band.lower[0]
+            figures["k_s_upper"] = conductivity.band.upper[0]
+    figures |= vgm_figures(fit)
     return {column: value for column, value in figures.items() if _can_be_stored(value)}
+
+
+def vgm_figures(fit: FitRecord) -> dict[str, Any]:
+    """The van Genuchten-Mualem set, with its intervals and errors."""
+    vgm = fit.vgm
+    if vgm is None:
+        return {}
+    figures: dict[str, Any] = {f"vgm_{name}": value for name, value in vgm.parameters.items()}
+    for name, (lower, upper) in vgm.intervals.items():
+        figures |= {f"vgm_{name}_lower": lower, f"vgm_{name}_upper": upper}
+    return figures | {
+        "vgm_k_s_origin": vgm.k_s_origin,
+        "vgm_conductivity_unit": vgm.conductivity_unit,
+        "vgm_rmse": vgm.rmse,
+        "vgm_conductivity_rmse": vgm.conductivity_rmse,
+    }
 
 
 def _can_be_stored(value: object) -> bool:

@@ -20,6 +20,11 @@ COLUMNS = (
     *("conductivity_rmse", "conductivity_equation"),
     *("wetting_points", "wetting_rmse", "trapped_air"),
     *("mode_probability", "mode_probabilities"),
+    *("vgm_alpha", "vgm_n", "vgm_theta_r", "vgm_theta_s", "vgm_k_s", "vgm_l"),
+    *("vgm_k_s_origin", "vgm_conductivity_unit", "vgm_rmse", "vgm_conductivity_rmse"),
+    *("vgm_alpha_lower", "vgm_alpha_upper", "vgm_n_lower", "vgm_n_upper"),
+    *("vgm_theta_r_lower", "vgm_theta_r_upper", "vgm_theta_s_lower", "vgm_theta_s_upper"),
+    *("vgm_k_s_lower", "vgm_k_s_upper", "vgm_l_lower", "vgm_l_upper"),
 )
 
 

@@ -16,7 +16,7 @@ if TYPE_CHECKING:
     from pcsr_lab.output.exports import Subject
 
 HELP = "write a saved fit as source code, a formula, a table or a simulator's input"
-FORMATS = ("python", "c", "fortran", "latex", "excel", "csv", "hydrus", "abaqus", "ogs")
+FORMATS = ("python", "c", "fortran", "latex", "excel", "csv", "hydrus", "abaqus", "ogs", "vgm")
 _MOST_MATERIALS = 20  # NMatD in HYDRUS.FOR
 # The arguments of Curve.given, and whether a curve lacks each.
 _LACKS: dict[str, Callable[["Curve"], bool]] = {
@@ -24,8 +24,8 @@ _LACKS: dict[str, Callable[["Curve"], bool]] = {
     "theta_s": lambda curve: curve.quantity == "gravimetric" or not curve.saturated_water_content,
     "dry_density": lambda curve: curve.quantity == "gravimetric",
     "k_s": lambda curve: curve.k_s is None or curve._k_unit == "relative",
-    "tortuosity": lambda curve: curve.k_s is None,
-    "widest_pore": lambda curve: curve.k_s is None,
+    "tortuosity": lambda curve: curve._measured_k is None,
+    "widest_pore": lambda curve: curve._measured_k is None,
 }
 
 
@@ -37,7 +37,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
         type=Path,
         nargs="+",
         metavar="FIT.json",
-        help="a saved fit; for hydrus, one for each material of a profile",
+        help="a saved fit; for hydrus and vgm, one for each material of a profile",
     )
     parser.add_argument(
         "--to",
@@ -54,7 +54,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     _curve_options.add(parser, "the fit's own, or one that the simulator takes")
     group = parser.add_argument_group(
         "conductivity, if it was not measured",
-        "For hydrus, --k-s is in the table's length unit per unit time. With several "
+        "For hydrus and vgm, --k-s is in the export's length unit per unit time. With several "
         "fits, a number goes to those that lack it, and a list such as 25,,4 has a place for each.",
     )
     _options.add(group, "k_s")
@@ -72,8 +72,10 @@ def _numbers(text: str) -> list[float | None]:
 def run(args: argparse.Namespace) -> int:
     """Write the export to ``--out`` or stdout, and its notes to stderr."""
     count = len(args.fits)
-    if count > 1 and args.to != "hydrus":
-        raise InputError(f"only hydrus takes several fits; export them to {args.to} one at a time")
+    if count > 1 and args.to not in ("hydrus", "vgm"):
+        raise InputError(
+            f"only hydrus takes several fits, as does vgm; export them to {args.to} one at a time"
+        )
     if count > _MOST_MATERIALS:
         raise InputError(f"HYDRUS takes at most {_MOST_MATERIALS} materials, not {count}")
 

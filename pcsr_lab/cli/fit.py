@@ -49,9 +49,8 @@ def run(args: argparse.Namespace) -> int:
     if k_path:
         options["conductivity"] = Companion(Path(k_path), Options(**reading), of_conductivity=True)
     k_in_source = k_path is None and not isinstance(source, str) and source.conductivity is not None
-    describes_k = "k_s" in options or "conductivity_unit" in options
-    if describes_k and not (k_path or k_in_source):
-        raise InputError("--k-s and --conductivity-unit need conductivities, and there are none")
+    if "conductivity_unit" in options and not (k_path or k_in_source or "k_s" in options):
+        raise InputError("--conductivity-unit needs conductivities or --k-s, and there are none")
     out = args.out or _options.new_folder(f"{Path(args.source).stem}_fit", Path.exists)
     saving.check(out)
     result = fit(source, **options, progress=True)

@@ -7,6 +7,7 @@ The whole method is in this folder, and ``fitting`` leads from the measurements 
 3. ``shortening`` finds a short equation that follows the estimate.
 4. ``standard`` fits the standard models, for comparison.
 
-For a soil with no measurements, ``predicted`` shortens Mualem's prediction instead. ``stored``
-reads and writes the result in ``fit.json``.
+For a soil with no measurements, ``predicted`` shortens Mualem's prediction instead. ``vgm`` gives
+any fit a van Genuchten-Mualem set, which ``mualem`` solves for. ``stored`` reads and writes the
+results in ``fit.json``.
 """

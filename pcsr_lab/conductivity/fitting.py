@@ -48,8 +48,11 @@ def with_conductivity(
 ) -> FitRecord:
     """The fit with an equation for K, through the saturated conductivity ``k_s`` if it is given.
 
-    If none is found, a note says why, or an ``InputError`` if one is ``required``.
+    If none is found, a note says why, or an ``InputError`` if one is ``required``. Ks alone
+    needs none.
     """
+    if measurements.saturated_alone(measured):
+        return fit
     notes: list[str] = []
     try:
         suction, k = measurements.usable(measured, fit.curve, notes)
@@ -126,8 +129,7 @@ def _saturated_conductivity(
     if unit == "relative":
         return 1.0, "given"
     if k_at_zero_suction.size:
-        geometric_mean = np.exp(np.log(k_at_zero_suction).mean())
-        return float(f"{geometric_mean:.12g}"), "measured"
+        return measurements.geometric_mean(k_at_zero_suction), "measured"
     return None, "estimated"
 
 

@@ -76,6 +76,21 @@ def unit(text: str | None) -> str | None:
     return spelling
 
 
+def saturated_alone(measured: Conductivities) -> float | None:
+    """Ks, if it is all that was measured: the geometric mean of the readings at zero suction."""
+    if measured.suction is None:
+        return None
+    is_read = (measured.values > 1 / _WIDEST_RATIO) & (measured.values < _WIDEST_RATIO)
+    if not is_read.any() or measured.suction[is_read].any():
+        return None
+    return geometric_mean(measured.values[is_read])
+
+
+def geometric_mean(k: Array) -> float:
+    """Rounded, so that one reading is its own mean."""
+    return float(f"{np.exp(np.log(k).mean()):.12g}")
+
+
 def usable(measured: Conductivities, curve: Curve, notes: list[str]) -> tuple[Array, Array]:
     """Suctions in rising order, and their K. Raises ``InputError`` if they are of no use.
 

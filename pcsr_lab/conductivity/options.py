@@ -13,7 +13,6 @@ from pcsr_lab.reading.companions import Companion
 from pcsr_lab.reading.options import Options
 
 _UNIT_UNUSED = "There are no conductivities, so their unit was not used."
-_K_S_UNUSED = "There are no conductivities, so K_s was not used; give it to `pcsr export`."
 
 
 @dataclass(frozen=True)
@@ -54,9 +53,7 @@ class ConductivityOptions:
         elif self.conductivity is not None:
             measured = measurements.from_argument(self.conductivity)
         if measured is None:
-            if self.unit is not None:
+            if self.unit is not None and self.k_s is None:
                 notes += (_UNIT_UNUSED,)
-            if self.k_s is not None:
-                notes += (_K_S_UNUSED,)
             return None, notes
         return replace(measured, unit=measurements.unit(self.unit) or measured.unit), notes

@@ -1,4 +1,4 @@
-"""The equation for K, as ``fit.json`` stores it under "conductivity"."""
+"""The equation for K and the van Genuchten-Mualem set, as ``fit.json`` stores them."""
 
 from dataclasses import asdict
 from typing import Annotated, Any
@@ -14,6 +14,7 @@ from pcsr._soil.units import METRES_A_SECOND
 from pcsr._types import Count, Positive, Size, one_of
 from pcsr_lab.records.bends import Bends
 from pcsr_lab.records.record import Conductivity
+from pcsr_lab.records.vgm import NAMES, VanGenuchtenMualem
 
 
 class StoredConductivity(Schema):
@@ -36,12 +37,35 @@ class StoredConductivity(Schema):
         check_limits(self.measured_range, self.band)
         if not self.as_a(Bends).proved:
             raise InputError("conductivity must be positive, finite and never rising")
-        if self.unit not in (None, "relative", *METRES_A_SECOND):
-            raise InputError("unit must be one such as cm/d")
+        _check_unit(self.unit)
 
     def conductivity(self) -> Conductivity:
         """The record that was stored."""
         return self.as_a(Conductivity, _bends=self.as_a(Bends))
+
+
+def check_vgm(vgm: VanGenuchtenMualem) -> None:
+    """Refuse a stored set that no simulator could take."""
+    _check_unit(vgm.conductivity_unit)
+    if vgm.k_s_origin not in (None, "fitted", "given", "measured"):
+        raise InputError("k_s_origin must be fitted, given, measured or null")
+    is_fitted_to_k = vgm.conductivity_rmse is not None
+    if is_fitted_to_k != (vgm.k_s_origin == "fitted"):
+        raise InputError("a fitted k_s and a conductivity_rmse go together")
+    names = [name for name in NAMES if name != "k_s" or vgm.k_s_origin]
+    if vgm.parameters.keys() != set(names) or vgm.intervals.keys() - set(names):
+        raise InputError(f"the parameters must be {', '.join(names)}")
+    values = {"k_s": 1.0} | vgm.parameters
+    theta_r, theta_s, alpha, n, k_s, tortuosity = (values[name] for name in NAMES)
+    if not (0 <= theta_r < theta_s and alpha > 0 and n > 1 and k_s > 0):
+        raise InputError("it needs 0 <= theta_r < theta_s, alpha > 0, n > 1 and k_s > 0")
+    if 2 * n + (n - 1) * tortuosity <= 0:
+        raise InputError("l is so low that K would rise as the soil dries")
+
+
+def _check_unit(unit: str | None) -> None:
+    if unit not in (None, "relative", *METRES_A_SECOND):
+        raise InputError("unit must be one such as cm/d")
 
 
 def keys_of(conductivity: Conductivity) -> dict[str, Any]:

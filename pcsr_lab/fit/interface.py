@@ -95,7 +95,8 @@ def fit(
     conductivity_unit : str, optional
         Their unit, such as "cm/d".
     k_s : float, optional
-        The saturated conductivity in that unit, if it is known.
+        The saturated conductivity in that unit, if it is known. With no other conductivities, it
+        scales Mualem's prediction.
     family : Family, str or path, optional
         The form to fit: a ``Family``, a ``family.json``, or a shipped one such as "soil_4".
     wetting : Sample, str or path, optional

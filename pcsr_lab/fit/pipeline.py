@@ -12,6 +12,7 @@ from pcsr._soil.sample import NO_VOLUME, Sample, shrinks
 from pcsr._types import FilePath
 from pcsr_lab.conductivity.fitting import with_conductivity
 from pcsr_lab.conductivity.options import ConductivityOptions
+from pcsr_lab.conductivity.vgm import with_vgm
 from pcsr_lab.fit import methods
 from pcsr_lab.fit.request import TREE_OPTIONS, Request
 from pcsr_lab.hysteresis import fitting as hysteresis
@@ -31,7 +32,7 @@ def fit(
     wetting: Any = None,
     layout: Any = None,
 ) -> FitRecord:
-    """The retention curve, any wetting branch, and then the conductivity if any was measured."""
+    """The retention curve, any wetting branch and conductivity, and van Genuchten-Mualem's set."""
     sample, dataset = _resolve(source, layout)
     check(sample)
     if shrinks(sample.notes) and sample.quantity == "saturation" and sample.saturated:
@@ -57,10 +58,12 @@ def fit(
         record = hysteresis.together(record, wetting, refit)
 
     record = replace(record, notes=record.notes + notes_on_k)
-    if measured_k is None:
-        return record
-    k_s = None if conductivity.k_s is None else float(conductivity.k_s)
-    return with_conductivity(record, measured_k, k_s, required=conductivity.in_file)
+    if measured_k is not None:
+        k_s = None if conductivity.k_s is None else float(conductivity.k_s)
+        record = with_conductivity(record, measured_k, k_s, required=conductivity.in_file)
+    if not record._own_soil and measured_k is None and conductivity.k_s is None:
+        return record  # The paper's own search gives just what `pcsr.paper.run` does.
+    return with_vgm(record, conductivity, measured_k)
 
 
 def _with_doubts(sample: Sample) -> Sample:

@@ -12,12 +12,12 @@ from typing import Any
 import numpy as np
 
 from pcsr import _document
-from pcsr._errors import InputError
+from pcsr._errors import InputError, concerning
 from pcsr._runs import run_json
 from pcsr._runs.run_json import FILE_NAME, FORMAT_VERSION, StoredRecord
 from pcsr._soil.curve import Curve
 from pcsr._types import Count, FilePath, Size
-from pcsr_lab.conductivity.stored import StoredConductivity, keys_of as conductivity_keys
+from pcsr_lab.conductivity.stored import StoredConductivity, check_vgm, keys_of as conductivity_keys
 from pcsr_lab.default_fit.stored import StoredForm
 from pcsr_lab.families.monotone import RATIO
 from pcsr_lab.families.stored import StoredFamily
@@ -25,6 +25,7 @@ from pcsr_lab.hysteresis import writing as hysteresis
 from pcsr_lab.hysteresis.ordering import order
 from pcsr_lab.hysteresis.stored import StoredShift
 from pcsr_lab.records.record import STORED_METHODS, Alternative, FitRecord, RunnerUp
+from pcsr_lab.records.vgm import VanGenuchtenMualem
 from pcsr_lab.records.written import Parameter, Written
 
 _PARTS_EDITED = (
@@ -46,6 +47,7 @@ class _StoredFit(StoredRecord, kw_only=True):
     mode_probabilities: dict[Count, Size] | None = None
     runner_up: RunnerUp | None = None
     conductivity: StoredConductivity | None = None
+    vgm: VanGenuchtenMualem | None = None
     wetting: "_StoredFit | None" = None
 
     def __post_init__(self) -> None:
@@ -55,6 +57,11 @@ class _StoredFit(StoredRecord, kw_only=True):
             raise InputError("a named equation needs parameters and alternatives")
         if self.family:
             self.family.check(self.parameters)
+        if self.vgm:
+            with concerning("vgm"):
+                check_vgm(self.vgm)
+                if self.conductivity and self.vgm.k_s_origin != "fitted":
+                    raise InputError("it must be fitted to the conductivities too")
 
 
 def dumps(fit: FitRecord) -> str:
@@ -82,6 +89,8 @@ def _keys_of(fit: FitRecord) -> dict[str, Any]:
             keys["runner_up"] = fit._runner_up
     if fit.conductivity:
         keys["conductivity"] = conductivity_keys(fit.conductivity)
+    if fit.vgm:
+        keys["vgm"] = fit.vgm
     if fit.wetting:
         keys["wetting"] = _keys_of(fit.wetting)
         versions.append(keys["wetting"]["format_version"])
@@ -112,6 +121,7 @@ def _one_branch(stored: _StoredFit, drying: FitRecord | None = None) -> FitRecor
     fit = FitRecord._from(
         stored.record(),
         conductivity=stored.conductivity.conductivity() if stored.conductivity else None,
+        vgm=stored.vgm,
         _own_soil="search" in stored.settings,
     )
     for method in ("shapes", "family"):

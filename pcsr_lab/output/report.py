@@ -10,7 +10,7 @@ from pcsr._proof import Claim
 from pcsr._runs.record import ModelScore, water_scale
 from pcsr._soil.sample import ASSUMED, QUANTITIES
 from pcsr._soil.units import KPA_PER
-from pcsr_lab.output import wording
+from pcsr_lab.output import vgm_report, wording
 from pcsr_lab.records import rivals
 from pcsr_lab.records.record import FitRecord
 
@@ -59,6 +59,7 @@ def sections(fit: FitRecord, medium: Medium) -> dict[str, list[str]]:
         "Key quantities": medium.facts(list(_key_quantities(fit))),
         "Uncertainty": medium.paragraphs(_uncertainty(fit)),
         "Conductivity": _conductivity(fit, medium),
+        "Van Genuchten-Mualem set": _vgm(fit, medium),
         "Wetting curve": _wetting(fit, medium),
     }
 
@@ -202,9 +203,10 @@ def _conductivity(fit: FitRecord, medium: Medium) -> list[str]:
     unit = _K_UNITS.get(conductivity.unit, conductivity.unit)
     low, high = (_with_unit(fit, end) for end in conductivity.measured_range)
     band = conductivity.band
+    exact = "and is taken as exact: it has no interval, and the band leaves out its error"
     origin = {
-        "given": "as given",
-        "measured": "as measured at zero suction",
+        "given": f"as given, {exact}",
+        "measured": f"as measured at zero suction, {exact}",
         "estimated": "estimated, not measured: its 95% interval is "
         f"{band.lower[0]:.2g} to {band.upper[0]:.2g}, and cracks can add far more",
     }[conductivity.k_s_origin]
@@ -228,6 +230,13 @@ def _conductivity(fit: FitRecord, medium: Medium) -> list[str]:
         + medium.paragraphs(paragraphs)
         + medium.numbers(_score_rows(conductivity.comparison, "This equation"))
     )
+
+
+def _vgm(fit: FitRecord, medium: Medium) -> list[str]:
+    if fit.vgm is None:
+        return []
+    table = medium.table(vgm_report.rows(fit, fit.vgm))
+    return table + medium.paragraphs(vgm_report.paragraphs(fit, fit.vgm))
 
 
 def _wetting(fit: FitRecord, medium: Medium) -> list[str]:

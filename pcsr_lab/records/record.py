@@ -1,7 +1,7 @@
 """The record of a soil's fit, with all that the laboratory's methods add to an equation."""
 
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Literal
 
 from pcsr._proof import Claim
@@ -10,6 +10,7 @@ from pcsr._runs.record import ModelScore, Record
 from pcsr._soil.curve import Curve
 from pcsr._types import Array, Count, Interval, Positive, Size
 from pcsr_lab.records.bends import Bends
+from pcsr_lab.records.vgm import Provenance, VanGenuchtenMualem
 from pcsr_lab.records.written import Parameter, Written
 
 Method = Literal["shapes", "trees", "family"]
@@ -60,7 +61,7 @@ class Conductivity:
     measured_range: Interval
     """The lowest positive and the highest suction at which K was measured, to three digits."""
     band: Band
-    """The 95% limits on K."""
+    """The 95% limits on K. They take a Ks that was given or measured as exact."""
     comparison: tuple[ModelScore, ...]
     """The equation's score, and then that of each standard model. Each ``rmse`` is in log10 K."""
     _bends: Bends = field(repr=False)
@@ -99,6 +100,11 @@ class FitRecord(Record):
     """The suction and water of each stray point. Like the sample, they are never saved."""
     method: Method = field(default="trees", kw_only=True, compare=False)
     """What found the equation: "shapes" (the default fit), "trees" or "family"."""
+    vgm: VanGenuchtenMualem | None = field(default=None, kw_only=True)
+    """Van Genuchten-Mualem parameters for the points.
+
+    None for a wetting branch, the paper's search of one of its datasets, or a file without them.
+    """
     _own_soil: bool = field(default=False, kw_only=True, compare=False)
     """False for one of the paper's datasets, which is compared as the paper compares it."""
 
@@ -120,6 +126,17 @@ class FitRecord(Record):
     def curve(self) -> Curve:
         """The equation in physical units."""
         measured = self.conductivity
-        if measured is None:
-            return self._curve()
-        return self._curve(k_s=measured.k_s, _measured_k=measured._bends, _k_unit=measured.unit)
+        provenance = Provenance(
+            vgm=self.vgm,
+            s_res=self.mapping.s_res,
+            saturated=self.saturated_water_content or 1.0,
+            k_s=measured.k_s if measured else None,
+            measured_range=self.measured_range,
+            k_range=measured.measured_range if measured else None,
+        )
+        curve = partial(self._curve, _provenance=provenance)
+        if measured:
+            return curve(k_s=measured.k_s, _measured_k=measured._bends, _k_unit=measured.unit)
+        if self.vgm:  # A Ks that is known alone scales Mualem's prediction.
+            return curve(k_s=self.vgm.parameters.get("k_s"), _k_unit=self.vgm.conductivity_unit)
+        return curve()

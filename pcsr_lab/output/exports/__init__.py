@@ -1,7 +1,7 @@
 """A curve written out for other programs, in physical units.
 
-Each format is a function from a ``Subject`` to the file's content and notes for the user. HYDRUS
-takes several, as the layers of a profile.
+Each format is a function from a ``Subject`` to the file's content and notes for the user. Two
+take several, as the layers of a profile.
 """
 
 import sys
@@ -9,7 +9,7 @@ from collections.abc import Callable, Sequence
 
 from pcsr._errors import InputError
 from pcsr._soil.curve import Curve
-from pcsr_lab.output.exports import code, formulas, hydrus, sheet, tables
+from pcsr_lab.output.exports import code, formulas, hydrus, sheet, tables, vgm
 from pcsr_lab.output.exports.subject import Output, Subject
 
 _WRITERS: dict[str, Callable[[Subject], Output]] = {
@@ -22,11 +22,13 @@ _WRITERS: dict[str, Callable[[Subject], Output]] = {
     "abaqus": tables.abaqus,
     "ogs": formulas.ogs,
 }
+_PROFILES = {"hydrus": hydrus.profile, "vgm": vgm.profile}
 _BOTH_BRANCHES = ("python", "c", "fortran", "abaqus")
 _TABLES = ("csv", "abaqus")
 # The units that a simulator takes, with its default first.
 _SIMULATOR_UNITS = {
     "hydrus": ("cm", "m"),
+    "vgm": ("cm", "m"),
     "abaqus": ("kPa", "Pa", "hPa", "MPa", "bar"),
     "ogs": ("Pa", "hPa", "kPa", "MPa", "bar"),
 }
@@ -41,8 +43,9 @@ def export(curve: Curve, to: str, *, unit: str | None = None, name: str = "curve
     ----------
     curve : Curve
         Any curve, such as ``fit.curve``. ``curve.given`` adds what a format needs and it lacks.
-    to : {"python", "c", "fortran", "latex", "excel", "csv", "hydrus", "abaqus", "ogs"}
-        The format. "excel" gives formulas to paste into a row.
+    to : {"python", "c", "fortran", "latex", "excel", "csv", "hydrus", "abaqus", "ogs", "vgm"}
+        The format. "excel" gives formulas to paste into a row, and "vgm" gives van Genuchten-Mualem
+        parameters: the fit's ``vgm``, or else a set that follows the curve.
     unit : str, optional
         The unit of suction. By default the curve's own, or one that the simulator takes.
     name : str, default "curve"
@@ -81,14 +84,14 @@ def write(
 ) -> Output:
     """Write ``subject`` in the format ``to``. With ``workbook``, "excel" gives an xlsx file.
 
-    For "hydrus", ``below`` holds the profile's other layers.
+    For "hydrus" and "vgm", ``below`` holds the profile's other layers.
     """
-    formats = (*_WRITERS, "hydrus")
+    formats = (*_WRITERS, *_PROFILES)
     if to not in formats:
         raise InputError(f"there is no format {to!r}; use one of {', '.join(formats)}")
-    if to == "hydrus":
+    if to in _PROFILES:
         layers = [subject, *below]
-        return hydrus.profile(layers, _simulator_unit(to, unit, layers))
+        return _PROFILES[to](layers, _simulator_unit(to, unit, layers))
     if to in _SIMULATOR_UNITS:
         unit = _simulator_unit(to, unit, [subject])
     if to not in _BOTH_BRANCHES:

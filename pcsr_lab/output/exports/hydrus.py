@@ -33,17 +33,14 @@ def profile(layers: Sequence[Subject], length_unit: str) -> Output:
 
     They share this unit of length, and the unit of time of the first whose K has one.
     """
-    k_units = [layer.curve._k_unit or "" for layer in layers]
-    known_units = [unit for unit in k_units if unit in METRES_A_SECOND]
-    time_unit = known_units[0].partition("/")[2] if known_units else "time"
-    k_unit = f"{length_unit}/{time_unit}"
+    k_unit = shared_k_unit(layers, length_unit)
     text = "iCap (=1: input capacity; =0: otherwise)\n1\n"
     selector = "iModel iHyst\n10 0\nthr ths Ks"
     notes: list[str] = []
     for number, layer in enumerate(layers, 1):
         with concerning(f"material {number}, {layer.name}"):
             layer = layer.drying_alone().to(length_unit)
-            curve = _with_k_in(layer.curve, k_unit)
+            curve = with_k_in(layer.curve, k_unit)
             table, errors = _material(curve, *layer.branch_notes, *layer.proof_notes)
         text += table
         selector += f"\n{curve.theta_r:.8g} {curve.theta_s:.8g} {curve.k_s:.8g}"
@@ -51,7 +48,7 @@ def profile(layers: Sequence[Subject], length_unit: str) -> Output:
             f"Material {number}, {printable(layer.name)}, has thr = {curve.theta_r:.6g}, ths = "
             f"{curve.theta_s:.6g} and Ks = {curve.k_s:.6g} ({k_unit}). {errors}"
         )
-        if known_units and curve._k_unit is None:
+        if k_unit in METRES_A_SECOND and curve._k_unit is None:
             notes.append(f"Its Ks came with no unit, and is taken to be in {k_unit}.")
         notes += (*layer.branch_notes, *layer.wide_pore_notes, *layer.proof_notes)
     advice = (
@@ -64,7 +61,15 @@ def profile(layers: Sequence[Subject], length_unit: str) -> Output:
     return Output(text, (*advice, *notes))
 
 
-def _with_k_in(curve: Curve, k_unit: str) -> Curve:
+def shared_k_unit(layers: Sequence[Subject], length_unit: str) -> str:
+    """This length over the unit of time of the first layer whose K has one, or else over "time"."""
+    k_units = [layer.curve._k_unit or "" for layer in layers]
+    known_units = [unit for unit in k_units if unit in METRES_A_SECOND]
+    time_unit = known_units[0].partition("/")[2] if known_units else "time"
+    return f"{length_unit}/{time_unit}"
+
+
+def with_k_in(curve: Curve, k_unit: str) -> Curve:
     """The curve with its Ks in this unit, if it has a unit to convert from."""
     if curve._k_unit == "relative":
         raise InputError("the conductivities were relative, so give the saturated one with --k-s")
