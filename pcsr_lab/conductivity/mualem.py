@@ -21,12 +21,13 @@ from pcsr_lab.records.bends import WETTEST
 Model = Callable[[Array, Array], Array]
 
 ZERO_SUCTION = math.log(WETTEST)
-"""The x that stands for it."""
+"""The logarithm that stands for a suction of zero."""
 _N = (1.05, 10.0)
 _L = (-10.0, 10.0)
 _LEAST_POWER = 1.0  # In dry soil, K falls at least as this power of suction.
 _MOST_RESIDUAL = 0.9  # of theta_s
-_BIN = 0.25  # Readings this close in log suction are pooled,
+_FEW = 30  # Of more readings than this,
+_BIN = 0.25  # those this close in log suction are pooled,
 _POOLED_POWER = 1 / 3  # and count as this power of their number.
 _USUAL_SCATTER = (0.02, 0.3)  # in saturation and in log K
 _LEAST_SCATTER = (0.002, 0.05)
@@ -105,7 +106,7 @@ def in_logarithms(values: Array) -> Array:
 def solved(
     retention: Weighted, conductivity: Weighted | None, bounds: Bounds, k_s: float | None = None
 ) -> Solution:
-    """The set for saturations and log K, each against log suction and with a weight as its count.
+    """The set for saturations and log K, each in order of log suction, with weights as counts.
 
     Each curve's misses are divided by their own scatter, which each pass learns from the last. A
     measured ``k_s``, and Mualem's l, are only weak guides. Without conductivities, the resulting Ks
@@ -183,7 +184,9 @@ def _six(vectors: Array) -> Array:
 def _pooled(model: Model, points: Weighted) -> _Readings:
     """A point for each bin, so that a dense run of readings does not outvote a few dry ones."""
     wettest = points.x[points.x > ZERO_SUCTION].min()
-    bins = np.floor((points.x - wettest) / _BIN)
+    bins = (
+        np.floor((points.x - wettest) / _BIN) if len(points.x) > _FEW else np.arange(len(points.x))
+    )
     pooled = points.pooled(bins)
     _, bin_of, counts = np.unique(bins, return_inverse=True, return_counts=True)
     squares = points._replace(y=(points.x - pooled.x[bin_of]) ** 2).pooled(bins).y

@@ -137,6 +137,6 @@ class FitRecord(Record):
         curve = partial(self._curve, _provenance=provenance)
         if measured:
             return curve(k_s=measured.k_s, _measured_k=measured._bends, _k_unit=measured.unit)
-        if self.vgm:  # A Ks that is known alone scales Mualem's prediction.
+        if self.vgm and self.vgm.k_s_origin != "fitted":  # Ks alone scales Mualem's prediction.
             return curve(k_s=self.vgm.parameters.get("k_s"), _k_unit=self.vgm.conductivity_unit)
         return curve()

@@ -1,7 +1,7 @@
 """A curve written out for other programs, in physical units.
 
-Each format is a function from a ``Subject`` to the file's content and notes for the user. Two
-take several, as the layers of a profile.
+Each format is a function from a ``Subject`` to the file's content and notes for the user.
+The two for HYDRUS take several, as the layers of a profile.
 """
 
 import sys

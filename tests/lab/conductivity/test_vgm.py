@@ -108,6 +108,14 @@ def test_a_crack_does_not_spoil_the_set_and_its_k_s_has_no_limits(fit):
     assert figures_of(fit)["k_s_lower"] < figures_of(fit)["k_s_upper"]
 
 
+def test_a_dense_run_does_not_outvote_the_dry_readings():
+    head = np.append(np.geomspace(1, 800, 300), [1e4, 1e5, 1e6])
+    water = SOIL.theta(head) - 0.04 * (head > 800)
+    fit = fitted(head, water)
+    _, plain = fit.comparison[:2]
+    assert fit.vgm.parameters["theta_r"] < plain.parameters["residual"] - 0.005
+
+
 def test_a_point_of_little_weight_counts_for_little():
     stray = np.arange(len(HEAD)) == 8
     vgm = fitted(water=WATER + 0.05 * stray, weights=np.where(stray, 1e-3, 1)).vgm
