@@ -74,7 +74,8 @@ def run(args: argparse.Namespace) -> int:
     count = len(args.fits)
     if count > 1 and args.to not in ("hydrus", "vgm"):
         raise InputError(
-            f"only hydrus and vgm take several fits; export them to {args.to} one at a time"
+            f"only hydrus takes several fits as tables, and vgm as parameters; export them to "
+            f"{args.to} one at a time"
         )
     if count > _MOST_MATERIALS:
         raise InputError(f"HYDRUS takes at most {_MOST_MATERIALS} materials, not {count}")
