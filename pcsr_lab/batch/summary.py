@@ -22,6 +22,11 @@ COLUMNS = (
     *("mode_probability", "mode_probabilities"),
     *("field_capacity_lower", "field_capacity_upper", "wilting_point_lower", "wilting_point_upper"),
     *("available_water_lower", "available_water_upper"),
+    *("vgm_alpha", "vgm_n", "vgm_theta_r", "vgm_theta_s", "vgm_k_s", "vgm_l"),
+    *("vgm_k_s_origin", "vgm_conductivity_unit", "vgm_rmse", "vgm_conductivity_rmse"),
+    *("vgm_alpha_lower", "vgm_alpha_upper", "vgm_n_lower", "vgm_n_upper"),
+    *("vgm_theta_r_lower", "vgm_theta_r_upper", "vgm_theta_s_lower", "vgm_theta_s_upper"),
+    *("vgm_k_s_lower", "vgm_k_s_upper", "vgm_l_lower", "vgm_l_upper"),
 )
 
 
