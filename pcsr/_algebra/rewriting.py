@@ -19,6 +19,7 @@ from pcsr._errors import InputError
 
 ZERO = constant(0)
 ONE = constant(1)
+_TINY = 1e-300  # One over anything larger is finite.
 _template = cache(read)
 
 
@@ -139,22 +140,47 @@ def tidy(node: Node) -> Node:
 
 
 def plainer(tree: Node) -> Node:
-    """The ``tidy`` tree with x/2 as 0.5*x and x - 2 as x + -2, so that more constants gather."""
+    """The ``tidy`` tree with its constants out of divisors and differences, so that more gather.
+
+    It is never longer. The value can change by rounding, as with ``tidy``.
+    """
 
     def visit(node: Node, *args: Node) -> Node:
-        match Node(node.op, args) if args else node:
-            case Node("/", (left, Node("const", value=value))) if (
-                value and abs(1 / value) < math.inf
-            ):
-                return Node("*", (left, constant(1 / value)))
-            case Node("-", (left, Node("const", value=value))):
-                return Node("+", (left, constant(-value)))
-            case Node("-", (left, Node("*", (Node("const", value=value), right)))):
-                return Node("+", (left, Node("*", (constant(-value), right))))
-            case unchanged:
-                return unchanged
+        joined = Node(node.op, args) if args else node
+        return min(_plainer(joined), joined, key=lambda each: each.size)
 
     return tidy(fold(tidy(tree), visit))
+
+
+def _plainer(node: Node) -> Node:
+    match node:
+        case Node("/", (x, z)) if abs(_coefficient(z)) > _TINY:
+            inverse = 1 / _coefficient(z)
+            return tidy(formula("c*x/z", c=inverse, x=x, z=_with_coefficient(z, 1)))
+        case Node("*", (Node("const") as c, Node("/", (x, z)))):
+            return tidy(formula("c*x/z", c=c, x=x, z=z))
+        case Node("-", (x, z)) if _coefficient(z):
+            return Node("+", (x, _with_coefficient(z, -_coefficient(z))))
+        case Node("cos", (x,)) if _coefficient(x) < 0:
+            return Node("cos", (_with_coefficient(x, -_coefficient(x)),))
+        case Node("*", (Node("const", value=c), Node("sin", (x,)))) if _coefficient(x) < 0:
+            return formula("c*sin(x)", c=-c, x=_with_coefficient(x, -_coefficient(x)))
+    return node
+
+
+def _coefficient(tree: Node) -> float:
+    """The number that a product or a quotient starts with, or 0 if it starts with none."""
+    while tree.op in ("*", "/"):
+        tree = tree.args[0]
+    return tree.value if tree.op == "const" else 0.0
+
+
+def _with_coefficient(tree: Node, value: float) -> Node:
+    """The tree with this in the place of the number that it starts with."""
+    if tree.op == "const":
+        return constant(value)
+    left, right = tree.args
+    return _joined(tree.op, (_with_coefficient(left, value), right))
 
 
 def separated(tree: Node, variable: str) -> Node:

@@ -5,7 +5,7 @@ points in kPa are searched as the same points in Pa are.
 """
 
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
@@ -18,7 +18,7 @@ from pcsr._sweeps import changed, names_a_variable
 from pcsr._types import Array, Interval
 from pcsr.constraints import _VALUE, _Band, _Constraint, _ranges
 
-_LEAST_SIZE = 0.5  # A scaled column's root mean square is from this to ten times this.
+_LEAST_SIZE = 0.5  # A scaled column's size is from this to ten times this.
 _NARROW = 0.05  # A column whose range is below this share of its size gets a new origin too.
 _MOST_DECADES = 100  # With scales within these, that of a curvature fits in a double.
 _DIGITS = 11  # The later ones change with the units, and would steer the search elsewhere.
@@ -32,13 +32,13 @@ class Axis(NamedTuple):
     origin: float = 0.0
 
     @classmethod
-    def of(cls, column: Array) -> "Axis":
-        """The axis on which this column is of a size near 1."""
+    def of(cls, column: Array, size: Callable[[Array], float]) -> "Axis":
+        """The axis on which this measure of the column's size is near 1."""
         width = float(np.ptp(column))
-        if not 0 < width < _NARROW * np.abs(column).max():
-            return cls(_scale_of(column))
+        if not 0 < width < _NARROW * largest(column):
+            return cls(_scale_for(size(column)))
         origin = round(float(np.median(column)), -math.floor(math.log10(width)))
-        return cls(_scale_of(column - origin), origin)
+        return cls(_scale_for(size(column - origin)), origin)
 
     @property
     def inverse(self) -> "Axis":
@@ -56,11 +56,19 @@ class Axis(NamedTuple):
         return low, high
 
 
-def _scale_of(column: Array) -> float:
-    largest = np.abs(column).max()
-    if largest == 0:
+def largest(column: Array) -> float:
+    """The size of an equation's values. By this measure a share of 1 keeps its scale."""
+    return float(np.abs(column).max())
+
+
+def typical(column: Array) -> float:
+    """The size of a variable: its root mean square. By this measure an angle keeps its scale."""
+    return math.hypot(*column) / math.sqrt(len(column))
+
+
+def _scale_for(size: float) -> float:
+    if size == 0:
         return 1.0
-    size = largest * np.sqrt(np.mean((column / largest) ** 2))  # A plain square could overflow.
     exponent = math.floor(math.log10(size / _LEAST_SIZE))
     if abs(exponent) > _MOST_DECADES:
         raise InputError(f"values of a size like {size:.0e} would overflow: use other units")

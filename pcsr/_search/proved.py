@@ -8,7 +8,7 @@ import numpy as np
 from pcsr._errors import InputError
 from pcsr._numerics.pooling import Weighted
 from pcsr._search import engines, hard, judging
-from pcsr._search.axes import Axis, Scaling
+from pcsr._search.axes import Axis, Scaling, largest, typical
 from pcsr._search.front import ScoredFront, learning_curve
 from pcsr._search.problem import Aims, Problem, Settings
 from pcsr._search.variants import asks_for_retention, with_steps
@@ -61,7 +61,8 @@ def _refuse_terms(problem: Problem) -> None:
 
 def _axes(problem: Problem, is_mapped: bool) -> Scaling:
     """The axes to search on. The paper's mapped space is left as it is."""
-    variables = dict(zip(problem.variables, map(Axis.of, problem.columns), strict=True))
+    columns = zip(problem.variables, problem.columns, strict=True)
+    variables = {name: Axis.of(column, typical) for name, column in columns}
     if is_mapped and np.abs(problem.x).max() > _FAR_FROM_MAPPED:
         raise InputError(
             "the constraints of retention() are for a curve from (0, 1) to (1, 0): "
@@ -69,7 +70,7 @@ def _axes(problem: Problem, is_mapped: bool) -> Scaling:
         )
     if is_mapped:
         return Scaling(variables | {problem.variables[0]: Axis()}, Axis())
-    return Scaling(variables, Axis.of(problem.y))
+    return Scaling(variables, Axis.of(problem.y, largest))
 
 
 def _for_engine(scaled: Problem, settings: Settings) -> Problem:

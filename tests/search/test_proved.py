@@ -10,7 +10,7 @@ from hypothesis import given, settings, strategies as st
 from strategies import trees
 
 import pcsr
-from pcsr._algebra import Evaluator, read
+from pcsr._algebra import Evaluator, plainer, read
 from pcsr._search.axes import Axis, Scaling
 from pcsr.constraints import (
     Bounds,
@@ -85,6 +85,12 @@ def test_an_exact_law_comes_back_short_and_with_its_own_constants():
     assert result.sympy() == sympy.sympify("2.5e-7*p/e")
     assert result.best.complexity == 5
     assert [claim.name for claim in result.best.certificate.claims] == ["finite"]
+
+
+@pytest.mark.parametrize(("law", "nodes"), [("exp(-0.3*s)", 4), ("2*sin(s)", 6), ("s*s", 3)])
+def test_a_short_law_keeps_no_trace_of_the_scaling(law, nodes):
+    y = pcsr.expressions.evaluate(law, 10 * T)[0]
+    assert pcsr.search(10 * T, y, **SHORT | {"max_nodes": nodes}).best.expression == law
 
 
 def test_few_noisy_points_are_not_all_passed_through():
@@ -203,7 +209,7 @@ def test_an_operator_and_a_data_loss_of_ones_own_speak_the_users_units():
         ({"constraints": [Bounds(0, 1, {"t": (0, 1)})]}, "speaks of 't'"),
         ({"domain": (0, math.inf)}, "nothing can be checked at infinity"),
         ({"x": 1e200 * T}, "use other units"),
-        ({"y": 1e-9 * DECAY, "data_loss": "log(1 + r*r)"}, "write r/1e-10 in the place of r"),
+        ({"y": 1e-9 * DECAY, "data_loss": "log(1 + r*r)"}, "write r/1e-09 in the place of r"),
         ({"x": 1e4 * T, "constraints": retention(1)}, "map the points"),
         ({"x": X[:40]}, "name its columns with variables"),
         ({"engine": "pysr"}, "neither proved nor start"),
@@ -240,6 +246,7 @@ def test_an_equation_in_the_users_units_is_the_same_function(tree, across, up, s
     scaled, nudged = (Evaluator(tree)(s=u * factor)[0] + 0 * u for factor in (1, 1 + 1e-12))
     steady = np.isclose(scaled, nudged, rtol=1e-9, atol=0) & (np.abs(scaled) < 1e6)
     own = Scaling({"s": across}, up).in_own_units(tree)
+    assert plainer(tree).size <= tree.size
     values = Evaluator(own)(s=across.origin + across.scale * u)[0] + 0 * u
     assert (values[steady] - up.origin) / up.scale == pytest.approx(scaled[steady], 1e-6, 1e-6)
 
