@@ -7,7 +7,7 @@ The whole method is in this folder, and ``fitting`` leads from a sample to its r
    and scores it. ``modes`` counts its modes, and ``residual`` weighs any water that never drains.
 3. ``choosing`` picks the count of modes, and then the form.
 4. ``naming`` gives its parameters in the sample's units, and ``writing`` its equation.
-   ``uncertainty`` adds the intervals and the band.
+   ``uncertainty`` adds the intervals and the band, and ``misses`` says what the curve passes by.
 
 ``stored`` reads the form back from ``fit.json``.
 """

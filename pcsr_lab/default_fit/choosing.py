@@ -7,11 +7,9 @@ from typing import TypeVar
 
 import numpy as np
 
-from pcsr._soil.sample import Sample
 from pcsr._soil.shapes import VAN_GENUCHTEN
 from pcsr_lab.default_fit import residual, uncertainty
 from pcsr_lab.default_fit.candidates import Candidate
-from pcsr_lab.default_fit.points import x_of
 from pcsr_lab.records.record import Alternative
 
 _USUAL_SHAPE = 1  # The log odds by which another shape must beat van Genuchten's.
@@ -19,9 +17,6 @@ _ALTERNATIVES = 5
 # Two curves are alike if they are within this share of the scatter, or this share of the water.
 _ALIKE = 0.8
 _NEGLIGIBLE = 0.002
-# A point is discounted if it is off by this many times the usual scatter, and this share of water.
-_STRAY = 3.5
-_NOTICEABLE = 0.01
 
 _Group = TypeVar("_Group")
 
@@ -101,17 +96,3 @@ def deciding_x(one: Candidate, other: Candidate) -> float:
     # Kullback and Leibler's, both ways, between two normal distributions and up to constants.
     divergence = (variance + gap) / other_variance + (other_variance + gap) / variance
     return float(x[np.argmax(divergence)])
-
-
-def discounted(candidate: Candidate, sample: Sample) -> tuple[tuple[float, float], ...]:
-    """The suction and water of each stray reading. Of a stray pool, this is its farthest one."""
-    points = candidate.points
-    limit = max(_STRAY * np.median(candidate.scatter), _NOTICEABLE)
-    stray_pools = np.flatnonzero(np.abs(candidate.curve(points.x) - points.y) > limit)
-
-    x = x_of(sample.suction, points.shift)
-    misses = np.abs(points.water(candidate.curve(x)) - sample.water)
-    between_pools = (points.x[1:] + points.x[:-1]) / 2
-    pool_of_reading = np.searchsorted(between_pools, x)
-    farthest = (np.argmax(misses * (pool_of_reading == pool)) for pool in stray_pools)
-    return tuple((float(sample.suction[i]), float(sample.water[i])) for i in farthest)

@@ -14,7 +14,7 @@ from pcsr._soil.sample import Sample, full_water
 from pcsr._soil.shapes import STANDARD, Shape
 from pcsr._types import Array
 from pcsr.mapping import Mapping
-from pcsr_lab.default_fit import choosing, naming, uncertainty, writing
+from pcsr_lab.default_fit import choosing, misses, naming, uncertainty, writing
 from pcsr_lab.default_fit.candidates import Candidate
 from pcsr_lab.default_fit.points import points_of
 from pcsr_lab.default_fit.search import Search
@@ -154,8 +154,8 @@ def _proved(
         proof,
         saturated,
         band_around(proof, distances, len(probable), sample.suction[-1]),
-        notes,
-        discounted=choosing.discounted(chosen, sample),
+        (*misses.warnings(chosen, sample), *notes),
+        discounted=misses.strays(chosen, sample),
         alternatives=choosing.alternatives(chosen, ranked),
         plant_water_margins=plant_water.margins(widened, sample.unit),
     )

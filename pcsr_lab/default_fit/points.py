@@ -19,7 +19,7 @@ from pcsr_lab.default_fit import priors
 
 _ZERO_SUCTION_X = -100.0  # stands for the logarithm of zero
 _NEARLY_SATURATED_X = math.log(10)
-_TENSIOMETER_X = 7.05  # Beyond this, about 1,150 cm, another instrument takes over.
+TENSIOMETER_X = 7.05  # Beyond this, about 1,150 cm, another instrument takes over.
 # Points this close in both ways say nearly the same thing.
 _NEAR_X = 0.18
 _NEAR_Y = 0.028
@@ -79,7 +79,7 @@ class Points:
         """What a point's scatter depends on: a row for each, and columns as in ``priors.NOISE``."""
         before = np.interp(self.x - _STEEP_X, self.x, self.falling)
         after = np.interp(self.x + _STEEP_X, self.x, self.falling)
-        beyond_tensiometer = self.x > _TENSIOMETER_X
+        beyond_tensiometer = self.x > TENSIOMETER_X
         columns = {
             "scatter": np.ones_like(self.x),
             "steep": np.log1p((before - after) / _STEEP_Y),
@@ -163,7 +163,7 @@ def _shared_weights(x: Array, y: Array) -> Array:
 
 def _is_crowded(x: Array, shared_weights: Array) -> bool:
     """Whether the points in a tensiometer's range are over twice as dense as those beyond it."""
-    in_range = x <= _TENSIOMETER_X
+    in_range = x <= TENSIOMETER_X
     if in_range.all() or not in_range.any():
         return False
     return bool(np.median(shared_weights[in_range]) < np.median(shared_weights[~in_range]) / 2)

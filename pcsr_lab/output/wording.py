@@ -10,7 +10,7 @@ from pcsr._runs.record import water_scale
 from pcsr._soil.sample import ASSUMED
 from pcsr.loss import _COLLOCATION_POINTS
 from pcsr_lab.records import rivals
-from pcsr_lab.records.record import FitRecord, Method
+from pcsr_lab.records.record import MISS_WARNING, FitRecord, Method
 
 ASSUMPTIONS = "Check what was assumed in reading the file"
 SAMPLED = f"counted at {_COLLOCATION_POINTS} points"
@@ -121,7 +121,7 @@ def mode_probabilities(fit: FitRecord) -> str:
 
 def misfits(fit: FitRecord) -> list[str]:
     """Any warnings that the curve misses its points. They come before everything else."""
-    warnings = [note for note in fit.notes if note.startswith(FAR_WARNING)]
+    warnings = [note for note in fit.notes if note.startswith((FAR_WARNING, MISS_WARNING))]
     if len(fit.comparison) < 2:
         return warnings
     ours, *others = fit.comparison
