@@ -17,6 +17,8 @@ _POWERS_AS_PRODUCTS = (1, 2, 3, 4)
 
 def starting_trees(start: Any, problem: Problem, settings: Settings) -> tuple[Node, ...]:
     """A tree for each formula and equation, and for each member of a result's front that fits."""
+    if start is None:
+        return ()
     is_one = isinstance(start, str) or not isinstance(start, Iterable)
     trees: list[Node] = []
     for each in [start] if is_one else start:

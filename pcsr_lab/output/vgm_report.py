@@ -9,18 +9,26 @@ from pcsr_lab.records.record import FitRecord
 from pcsr_lab.records.vgm import VanGenuchtenMualem
 
 _WATER_UNITS = {"volumetric": "m³/m³", "saturation": "m³/m³", "gravimetric": "g/g"}
+_MEANINGS = {
+    "theta_r": "residual water",
+    "theta_s": "saturated water",
+    "alpha": "scale of suction",
+    "n": "steepness",
+    "k_s": "scale of K",
+    "l": "tortuosity",
+}
 
 
 def rows(fit: FitRecord, vgm: VanGenuchtenMualem) -> list[tuple[str, ...]]:
     """The parameters as a table, headings first."""
-    water = _WATER_UNITS[fit.quantity] if fit.saturated_water_content else "saturation"
+    water = _WATER_UNITS[fit.quantity] if fit.saturated_water_content else ""
     units = {
         "theta_r": water,
         "theta_s": water,
-        "alpha": f"1/{fit.unit or 'suction'}",
-        "k_s": vgm.conductivity_unit or "as in the data",
+        "alpha": f"per {fit.unit or 'unit of suction'}",
+        "k_s": vgm.conductivity_unit or "",
     }
-    table: list[tuple[str, ...]] = [("Name", "Value", "95% interval", "Unit")]
+    table: list[tuple[str, ...]] = [("Name", "Value", "95% interval", "Meaning")]
     for name, value in vgm.parameters.items():
         interval = str(vgm.k_s_origin) if name == "k_s" else "fixed"
         if name in vgm.intervals:
@@ -28,7 +36,7 @@ def rows(fit: FitRecord, vgm: VanGenuchtenMualem) -> list[tuple[str, ...]]:
             interval = f"{lower:g} to {upper:g}"
             if value in vgm.intervals[name]:
                 interval += ", at its bound"
-        table.append((name, f"{value:g}", interval, units.get(name, "")))
+        table.append((name, f"{value:g} {units.get(name, '')}".rstrip(), interval, _MEANINGS[name]))
     return table
 
 

@@ -60,7 +60,7 @@ def test_every_page_of_the_paper_searches_afresh(tmp_path):
 
 def test_nbval_hides_the_laboratory_from_a_page_of_the_paper_and_from_no_other(tmp_path):
     shutil.copy(ROOT / "conftest.py", tmp_path)
-    cell = new_code_cell("import pcsr\nload = pcsr.load", execution_count=1)
+    cell = new_code_cell("import pcsr\nread = pcsr.read", execution_count=1)
     for name in ("figure_9", "laboratory"):
         nbformat.write(new_notebook(cells=[cell]), tmp_path / f"{name}.ipynb")
     done = subprocess.run(

@@ -45,7 +45,7 @@ def files_behind(kernel):
 @pytest.mark.parametrize(
     ("engine", "kernel", "among_them"),
     [
-        (compiled, evolution.iterate, {"constraints.py", "lanes.py", "chance.py"}),
+        (compiled, evolution.iterate, {"selection.py", "lanes.py", "chance.py"}),
         (rounds, breeding.iterate, {"monotone.py", "lanes.py", "chance.py"}),
         (default_fit, default_fit._fit, {"units.py", "native.py"}),
     ],

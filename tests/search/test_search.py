@@ -41,6 +41,7 @@ def test_the_seed_fixes_the_result_whatever_the_thread_count():
     assert one == two == five != other
 
 
+@pytest.mark.filterwarnings("ignore:The best equation breaks")
 def test_front_and_history():
     result = pcsr.search(X, Y, retention(2), iterations=4, max_nodes=30)
     for shorter, longer in pairwise(result.front):

@@ -4,13 +4,12 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-from pcsr import constraints
 from pcsr._compiled.caching import digest, entry_points
 from pcsr._compiled.trees import Tree, Trees, crossover
 from pcsr._search.builtin import evolution, scoring, variation
 from pcsr._search.builtin.layout import TreeTask, TreeWork
 
-SOURCE_FILES = (*sorted(Path(__file__).parent.glob("*.py")), Path(constraints.__file__))
+SOURCE_FILES = tuple(sorted(Path(__file__).parent.glob("*.py")))
 
 
 def _entry_points() -> list[Any]:

@@ -4,6 +4,7 @@ import json
 import signal
 import subprocess
 import sys
+from contextlib import nullcontext
 from itertools import pairwise
 
 import numpy as np
@@ -204,6 +205,7 @@ def test_a_second_fit_does_not_replace_the_first(tmp_path, monkeypatch, capsys):
 
 def test_ctrl_c_saves_the_best_so_far(tmp_path):
     command = [sys.executable, "-m", "pcsr", "fit", EXAMPLE, "--iterations", "99999"]
+    command += ["--method", "trees"]  # The default fit could run out of forms first.
 
     def hear_ctrl_c():  # A shell makes its background jobs ignore the signal.
         signal.signal(signal.SIGINT, signal.default_int_handler)
@@ -220,6 +222,16 @@ def test_ctrl_c_saves_the_best_so_far(tmp_path):
     assert process.returncode == 130
     assert json.loads((tmp_path / "fit.json").read_text())["interrupted"]
     assert pcsr.load(tmp_path).certificate.proved
+
+
+def test_ctrl_c_leaves_the_default_fit_the_forms_that_it_has_tried(monkeypatch):
+    def watch(iteration, loss):
+        if iteration == 2:
+            raise KeyboardInterrupt
+
+    monkeypatch.setattr("pcsr_lab.default_fit.fitting.progress_bar", lambda *_: nullcontext(watch))
+    fit = pcsr.fit(EXAMPLE)
+    assert (fit.method, fit.interrupted, fit.certificate.proved) == ("shapes", True, True)
 
 
 def test_help_does_not_load_the_numerical_libraries():

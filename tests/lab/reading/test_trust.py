@@ -391,8 +391,9 @@ def test_conductivities_that_were_asked_for_are_used_or_refused(save, tmp_path, 
     water = save(HEAD + rows())
     with pytest.raises(InputError, match="do not fall"):
         pcsr.fit(water, conductivity=save(FLOW + rows(w=K[::-1]), "k.csv"), iterations=2)
-    assert main(["fit", str(water), "--k-s", "9", "--out", str(tmp_path / "out")]) == 2
-    assert "need conductivities" in capsys.readouterr().err
+    unit_alone = ["--conductivity-unit", "cm/d"]
+    assert main(["fit", str(water), *unit_alone, "--out", str(tmp_path / "out")]) == 2
+    assert "needs conductivities" in capsys.readouterr().err
     three = save("id," + HEAD + "".join(rows(name + ",{h},{w}") for name in "ABC"))
     flow = f"id,{FLOW}" + rows("A,{h},{k}") + rows("B,{h},{k}").replace(",50", ",5O")
     read, mistyped, absent = collect(three, Options(), conductivity=save(flow, "k.csv"))
