@@ -50,7 +50,9 @@ def as_html(found: Findings) -> str:
     ]
     sections = {"Front": [markup.table([("Nodes", "Loss", "Equation"), *map(_row, found.front)])]}
     if _were_hard(found) and best.certificate is not None:
-        sections["Proof"] = markup.bullets(list(map(str, best.certificate.claims)))
+        sections["Proof"] = markup.bullets(
+            [f"{claim.verdict}: {claim.statement}" for claim in best.certificate.claims]
+        )
     return markup.cell(_title(found), lead, sections)
 
 
