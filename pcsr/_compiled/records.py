@@ -8,6 +8,7 @@ references or need the interpreter lock.
 """
 
 import inspect
+import mmap
 from collections.abc import Iterable
 from typing import Annotated, Any, Protocol, get_args, get_origin
 
@@ -30,7 +31,6 @@ _NUMPY_TYPES: dict[object, type] = {
     Codes: np.int8,
     Bytes: np.uint8,
 }
-_CACHE_LINE_BYTES = 64
 
 
 class Structured(Protocol):
@@ -61,7 +61,10 @@ def codes(numbers: Iterable[int]) -> list[int]:
 
 
 def allocate(dtype: np.dtype) -> Any:
-    """One zeroed record of this type, which starts on a cache line."""
-    memory = np.zeros(dtype.itemsize + _CACHE_LINE_BYTES, np.uint8)
-    start = -memory.ctypes.data % _CACHE_LINE_BYTES
-    return memory[start : start + dtype.itemsize].view(dtype)[0]
+    """One zeroed record of this type, which starts on a cache line.
+
+    A record has room for the largest problem, and only the pages that are used take up memory.
+    NumPy would ask for huge pages, and so fill most of it.
+    """
+    memory = mmap.mmap(-1, dtype.itemsize, access=mmap.ACCESS_COPY)
+    return np.frombuffer(memory, dtype)[0]
