@@ -124,6 +124,11 @@ def checked_data_loss(data_loss: str | Node | None) -> Node | None:
     return None if tree == _SQUARE else tree
 
 
+def as_list(given: Any) -> list[Any]:
+    """Some things, or a single one, as a list. A text is a single one."""
+    return [given] if isinstance(given, str) or not isinstance(given, Iterable) else list(given)
+
+
 def numbers(values: ArrayLike, what: str = "the data") -> Array:
     """A user's values as an array of floats."""
     try:

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from itertools import product
 from typing import Any
 
+from pcsr._checks import as_list
 from pcsr._errors import InputError, concerning
 from pcsr._runs.plan import Plan, checked_dataset, plan_for
 from pcsr._search.variants import VARIANTS
@@ -46,7 +47,7 @@ def cases_for(
 
 
 def _datasets(given: Any) -> list[Dataset]:
-    listed = _listed(given.values() if isinstance(given, Mapping) else given)
+    listed = as_list(given.values() if isinstance(given, Mapping) else given)
     soils = [checked_dataset(each) for each in listed]
     _require_distinct("dataset", [soil.name for soil in soils])
     return soils
@@ -57,7 +58,7 @@ def _variants(given: Any, known: Collection[str]) -> dict[str, _Settings]:
     if isinstance(given, Mapping):
         pairs = list(given.items())
     else:
-        pairs = [(name, name) for name in _listed(given)]
+        pairs = [(name, name) for name in as_list(given)]
     labelled = {}
     for label, own in pairs:
         if not isinstance(label, str):
@@ -100,11 +101,6 @@ def _seeds(given: Any) -> list[Any]:
     seeds = list(given)
     _require_distinct("seed", seeds)
     return seeds
-
-
-def _listed(given: Any) -> list[Any]:
-    """Some things, or a single one, as a list."""
-    return [given] if isinstance(given, str) or not isinstance(given, Iterable) else list(given)
 
 
 def _require_distinct(noun: str, names: list[Any]) -> None:

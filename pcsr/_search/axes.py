@@ -12,6 +12,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from pcsr._algebra import Node, constant, fold, formula, plainer, substitute
+from pcsr._display.text import significant
 from pcsr._errors import InputError
 from pcsr._search.problem import Problem
 from pcsr._sweeps import changed, names_a_variable
@@ -48,7 +49,7 @@ class Axis(NamedTuple):
     def scaled(self, values: Any) -> Array:
         """The user's numbers on this axis."""
         exact = (np.asarray(values, dtype=float) - self.origin) / self.scale
-        return np.array([float(f"{value:.{_DIGITS}g}") for value in exact])
+        return np.array(significant(exact, _DIGITS))
 
     def interval(self, ends: Any) -> Interval:
         """The user's interval on this axis."""

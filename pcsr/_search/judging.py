@@ -40,6 +40,8 @@ class Referee:
         self._points = problem.without_constraints()
         self._hard = hard.exact(problem)
         self._meshes = sampling.fine_meshes(self._hard)
+        self._curvature_floor = hard.scales_along(problem.variables[0], problem).curvature_floor
+        self._most_height = hard.most_height(problem)
         self._starts = [self.assess(tree) for tree in problem.start]
         exact = [c for c in problem.constraints if isinstance(c, _Band) and c.lower == c.upper]
         self._facts = len(problem.y) + len(exact)
@@ -47,8 +49,7 @@ class Referee:
 
     def assess(self, tree: Node) -> Equation:
         """The tree as an equation. Constraints that are proved add no penalty to its loss."""
-        first = self._problem.variables[0]
-        return assess(tree, self._points, hard.scales_along(first, self._problem).curvature_floor)
+        return assess(tree, self._points, self._curvature_floor)
 
     def front(self, trees: Iterable[Node]) -> tuple[Equation, ...]:
         """The proved equations that are each worth their length, from the shortest on."""
@@ -98,7 +99,7 @@ class Referee:
         """The equation with its proof, and with rounded constants if that keeps the proof."""
         if not self._keeps_limits(tree_of(equation)):
             return None
-        asked = self._problem.constraints, self._problem.ranges, hard.most_height(self._problem)
+        asked = self._problem.constraints, self._problem.ranges, self._most_height
         certificate = prove_over(equation.expression, *asked, effort)
         if not certificate:
             return None

@@ -1,11 +1,12 @@
 """The equations from which a user starts a search, as trees in that search's operators."""
 
 import math
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from functools import reduce
 from typing import Any
 
 from pcsr._algebra import Node, constant, fold, formula, read, tidy
+from pcsr._checks import as_list
 from pcsr._errors import InputError, concerning
 from pcsr._search.equation import Equation
 from pcsr._search.findings import Findings
@@ -19,9 +20,8 @@ def starting_trees(start: Any, problem: Problem, settings: Settings) -> tuple[No
     """A tree for each formula and equation, and for each member of a result's front that fits."""
     if start is None:
         return ()
-    is_one = isinstance(start, str) or not isinstance(start, Iterable)
     trees: list[Node] = []
-    for each in [start] if is_one else start:
+    for each in as_list(start):
         if isinstance(each, Findings):
             trees += _of_front(each, problem, settings)
         else:

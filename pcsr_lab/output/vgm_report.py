@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from pcsr._display.text import significant
 from pcsr._runs.record import ModelScore
 from pcsr._soil.baselines import EXACT
 from pcsr._soil.sample import QUANTITIES
@@ -32,7 +33,7 @@ def rows(fit: FitRecord, vgm: VanGenuchtenMualem) -> list[tuple[str, ...]]:
     for name, value in vgm.parameters.items():
         interval = str(vgm.k_s_origin) if name == "k_s" else "fixed"
         if name in vgm.intervals:
-            lower, upper = (float(f"{end:.3g}") for end in vgm.intervals[name])
+            lower, upper = significant(vgm.intervals[name], 3)
             interval = f"{lower:g} to {upper:g}"
             if value in vgm.intervals[name]:
                 interval += ", at its bound"
