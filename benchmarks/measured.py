@@ -1,4 +1,4 @@
-"""The measured soils: UNSODA's laboratory curves, the Montana cores, and three more collections."""
+"""The measured soils: UNSODA's curves, cores from Montana and Germany, and three collections."""
 
 import json
 import os
@@ -165,6 +165,11 @@ def germany() -> list[tuple[Soil, Array, Array, dict[str, float]]]:
         soil = _soil("germany", str(name), head, water, site)
         cores.append((soil, k_head, k, published.loc[name].to_dict()))
     return cores
+
+
+def everything() -> list[Soil]:
+    """The retention curves of all four sources."""
+    return unsoda() + montana() + others() + [soil for soil, *_ in germany()]
 
 
 def peer_curves(soil: Soil, heads: Array) -> dict[str, Array] | None:

@@ -2,11 +2,13 @@
 
 The whole method is in this folder, and ``fitting`` leads from a sample to its record:
 
-1. ``points`` scales and weights the sample. Suction becomes x, and water y.
-2. ``search`` varies the ``forms``. ``candidates`` has ``kernel`` fit each one under the ``priors``,
-   and scores it. ``modes`` counts its modes, and ``residual`` weighs any water that never drains.
-3. ``choosing`` picks the count of modes, and then the form.
-4. ``naming`` gives its parameters in the sample's units, and ``writing`` its equation.
+1. ``points`` scales and pools the sample. Suction becomes x, and water y. ``errors`` says how the
+   points may miss a form: by a smooth misfit, and by their own scatter.
+2. ``search`` varies the ``forms``, which ``kernel`` fits under the ``priors``. ``consensus`` weighs
+   each by its evidence, and averages their curves.
+3. ``search`` runs again, for the short form that is best at ``following`` that average. ``modes``
+   counts each one's modes, and ``choosing`` reads the odds of each count.
+4. ``naming`` gives the parameters in the sample's units, and ``writing`` the equation.
    ``uncertainty`` adds the intervals and the band, and ``misses`` says what the curve passes by.
 
 ``stored`` reads the form back from ``fit.json``.

@@ -1,6 +1,5 @@
 """The default fit of a sample: a sum of shapes, searched for, chosen, written out and proved."""
 
-import math
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -14,10 +13,12 @@ from pcsr._soil.sample import Sample, full_water
 from pcsr._soil.shapes import STANDARD, Shape
 from pcsr._types import Array
 from pcsr.mapping import Mapping
-from pcsr_lab.default_fit import choosing, misses, naming, uncertainty, writing
-from pcsr_lab.default_fit.candidates import Candidate
-from pcsr_lab.default_fit.points import points_of
-from pcsr_lab.default_fit.search import Search
+from pcsr_lab.default_fit import choosing, misses, naming, stages, writing
+from pcsr_lab.default_fit.errors import Errors
+from pcsr_lab.default_fit.following import Follower
+from pcsr_lab.default_fit.points import points_of, x_of
+from pcsr_lab.default_fit.space import Space
+from pcsr_lab.default_fit.uncertainty import Uncertainty
 from pcsr_lab.records import plant_water
 from pcsr_lab.records.assembly import drying_record
 from pcsr_lab.records.bands import Reading
@@ -69,80 +70,67 @@ def find(
     Whichever of ``modes``, ``s_res`` and ``sw_res`` is None is chosen here. Ctrl-C ends the search,
     and the choice is then among the forms fitted so far.
     """
+    notes = (_UNKNOWN_UNIT,) if sample.unit is None and s_res is None else ()
+    s_res = s_res or default_s_res(sample)
+    oven_dry = float(f"{s_res / DRY_MARGIN:.3g}")
     with progress_bar(settings.iterations, progress) as watch:
-        notes = (_UNKNOWN_UNIT,) if sample.unit is None and s_res is None else ()
-        s_res = s_res or default_s_res(sample)
-        oven_dry = float(f"{s_res / DRY_MARGIN:.3g}")
-        search = Search(
-            points_of(sample, oven_dry, sw_res),
-            shapes,
-            most_parameters=len(np.unique(sample.suction)) - 1,
-            modes=modes,
-            may_fit_residual=sw_res is None,
-            seed=settings.seed,
+        points = points_of(sample, oven_dry, sw_res)
+        space = Space(points, shapes, modes, may_fit_residual=sw_res is None, seed=settings.seed)
+        most_parameters = len(np.unique(sample.suction)) - 1
+        found = stages.run(
+            Errors(points), space, most_parameters, modes, settings.iterations, watch
         )
-        interrupted = False
-        try:
-            search.run(settings.iterations, watch)
-        except KeyboardInterrupt:
-            interrupted = True
+    if found is None:
+        return None
 
-    ranked = choosing.eligible(search.ranked())
-    for _ in range(_MOST_PROOFS):
-        probabilities = choosing.mode_probabilities(ranked)
-        count = modes or next(iter(probabilities), 0)
-        with_count = [candidate for candidate in ranked if candidate.modes == count]
-        if not with_count:
-            break
-        chosen = choosing.plainest(ranked, count)
-        equation = _proved(chosen, with_count if modes else ranked, sample, oven_dry, s_res, sw_res)
+    ranked = found.followers.copy()
+    with_modes = [each for each in ranked if modes in (None, each.modes)]
+    for chosen in with_modes[:_MOST_PROOFS]:
+        equation = _proved(chosen, found, sample, oven_dry, s_res, sw_res)
         if equation is not None:
-            probabilities.setdefault(count, 0.0)
+            probabilities = {chosen.modes: 0.0} | choosing.mode_probabilities(ranked)
             return replace(
                 equation,
                 notes=equation.notes + notes,
+                alternatives=choosing.alternatives(chosen, ranked),
                 mode_probabilities={n: round(probabilities[n], 9) for n in sorted(probabilities)},
-                runner_up=_runner_up(equation, chosen, ranked, probabilities, sample),
-                interrupted=interrupted,
+                runner_up=_runner_up(equation, chosen, ranked, sample),
+                interrupted=found.interrupted,
             )
         ranked.remove(chosen)
-    if interrupted:
+    if found.interrupted:
         raise KeyboardInterrupt
     return None
 
 
 def _proved(
-    chosen: Candidate,
-    ranked: list[Candidate],
+    chosen: Follower,
+    found: stages.Searched,
     sample: Sample,
     oven_dry: float,
     s_res: float,
     sw_res: float | None,
 ) -> NamedEquation | None:
-    """The chosen form as an equation, if it is proved. Its band covers all the ``ranked`` forms."""
-    points = chosen.points
-    written = writing.written(chosen.form, naming.parameters(chosen, sample, sw_res), oven_dry)
+    """The chosen form as an equation, if it is proved."""
+    points = chosen.sum.points
+    uncertainty = Uncertainty(chosen.sum, found.consensus, found.target)
+    parameters = naming.parameters(chosen.sum, uncertainty, sample, sw_res)
+    written = writing.written(chosen.sum.form, parameters, oven_dry)
     if written.values.get("S_r", 0) >= written.values.get("S_max", 1):
         return None
     proof = proof_of(written, sample, s_res, chosen.modes)
     if proof is None:
         return None
 
-    probable = uncertainty.probabilities(ranked)
     saturated = written.values.get("theta_s", sample.saturated)
     saturation_per_y = points.scale / full_water(sample.quantity, saturated)
 
     def half_width(suction: Array, read: Reading = np.asarray) -> Array:
-        x = np.log(suction) - points.shift
-        return saturation_per_y * uncertainty.band(chosen, probable, x, read)
+        return saturation_per_y * uncertainty.band(x_of(suction, points.shift), read)
 
     def distances(suction: Array) -> tuple[Array, Array]:
         half = half_width(suction)
         return half, half
-
-    def widened(suction: Array, read: Reading) -> Array:
-        """A number that is quoted alone gets the same caution as a parameter."""
-        return uncertainty.widening(chosen) * half_width(suction, read)
 
     notes = tuple(
         f"Mode {number} peaks outside the measured suctions, so its place is not measured."
@@ -153,32 +141,27 @@ def _proved(
         written,
         proof,
         saturated,
-        band_around(proof, distances, len(probable), sample.suction[-1]),
-        (*misses.warnings(chosen, sample), *notes),
-        discounted=misses.strays(chosen, sample),
-        alternatives=choosing.alternatives(chosen, ranked),
-        plant_water_margins=plant_water.margins(widened, sample.unit),
+        band_around(proof, distances, len(found.consensus.candidates), sample.suction[-1]),
+        (*misses.warnings(chosen.sum, sample), *notes),
+        discounted=misses.strays(found.consensus, sample),
+        plant_water_margins=plant_water.margins(half_width, sample.unit),
     )
 
 
 def _runner_up(
-    equation: NamedEquation,
-    chosen: Candidate,
-    ranked: list[Candidate],
-    mode_probabilities: dict[int, float],
-    sample: Sample,
+    equation: NamedEquation, chosen: Follower, ranked: list[Follower], sample: Sample
 ) -> RunnerUp | None:
     """The best form with the next most probable count of modes, if that count is close."""
     close_counts = [
         count
-        for count, probability in mode_probabilities.items()
+        for count, probability in choosing.mode_probabilities(ranked).items()
         if count != chosen.modes and probability > _CLOSE_SECOND
     ]
     if not close_counts:
         return None
-    other = choosing.plainest(ranked, close_counts[0])
-    points = chosen.points
-    water = points.water(other.curve(np.log(equation.band.suction) - points.shift))
+    other = choosing.best_of_each_count(ranked)[close_counts[0]]
+    points = chosen.sum.points
+    water = points.water(other.sum.curve(np.log(equation.band.suction) - points.shift))
     saturation = significant(water / full_water(sample.quantity, equation.saturated), 4)
-    deciding_suction = math.exp(choosing.deciding_x(chosen, other) + points.shift)
-    return RunnerUp(other.form.name, other.modes, float(f"{deciding_suction:.2g}"), saturation)
+    deciding_suction = float(f"{choosing.deciding_suction(chosen, other):.2g}")
+    return RunnerUp(other.sum.form.name, other.modes, deciding_suction, saturation)

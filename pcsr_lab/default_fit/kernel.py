@@ -1,229 +1,99 @@
-"""A form's curve, and the fit of its numbers, compiled by Numba.
+"""The fit of a form's numbers, compiled by Numba.
 
-The fit is Levenberg-Marquardt on the log posterior, with the scatter estimated on the way. Its
-evidence is Laplace's approximation, which charges a form for each number that the points fix.
-It stands beside ``least_squares.minimise`` because it is faster: see ``benchmarks/solvers.py``.
+The fit is Levenberg-Marquardt on the log posterior. The misses are the sum of a smooth misfit and
+of each point's own scatter, and the sizes of both are estimated on the way. The evidence is
+Laplace's approximation, which charges a form for each number that the points fix. This stands
+beside ``least_squares.minimise`` because it is faster: see ``benchmarks/solvers.py``.
 """
 
 import math
-from functools import lru_cache
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from pcsr._algebra import formula, in_logarithms, substitute
 from pcsr._compiled.caching import digest, entry_points, inner
-from pcsr._compiled.native import address, call
-from pcsr._soil import units
-from pcsr._soil.shapes import Shape
-from pcsr._soil.units import LOG_OVEN_DRY_CM
 from pcsr._types import Array
-from pcsr_lab.default_fit import forms, priors
-from pcsr_lab.default_fit.forms import (
-    ADSORBED,
-    ADSORBED_LATE,
-    FIRST_SYSTEM,
-    NO_TAIL,
-    OWN,
-    PLACE,
-    RESIDUAL,
-    SHARE,
-    STRIDE,
-    TAIL,
-    TOP,
-    Form,
-    adsorbed_exponent,
-)
+from pcsr_lab.default_fit import curves, priors
+from pcsr_lab.default_fit.curves import Model, write_curve, write_slopes
 from pcsr_lab.default_fit.priors import DEGREES
 
-_STEP = 1e-6  # for derivatives by differences
 _ITERATIONS = 50
 _TRIALS = 8  # of a step, each more damped than the last
 _FIRST_DAMPING = 0.01
 _LESS_DAMPING = 0.25
 _MORE_DAMPING = 6.0
-_SETTLED = 0.01  # The fit ends once neither the curve nor the noise gains this much in the cost.
+_SETTLED = 0.02  # The fit ends once neither the curve nor the noise gains this much in the cost.
 _NOISE_STEP = 0.4  # the most that a number of the noise may move at once
-_INFORMATION = 2 * DEGREES / (DEGREES + 3)  # Fisher's, on the log scale of Student's t
+# Fisher's information on the log of an error's size, for each degree of freedom. It is 2 for normal
+# errors, and 8/7 for Student's.
+_INFORMATION = 1.5
 
-_LOW, _HIGH, _BASE = range(3)  # the last axis of a model's limits
 _CENTRE, _SCALE = range(2)  # the columns of a prior
 
 
-class Model(NamedTuple):
-    """A form as the kernels take it. ``floor`` is a share of water that never drains."""
-
-    addresses: Any
-    """For each pore system, the code of its shape and of adsorbed water that starts with it."""
-    limits: Array
-    """For each of its own parameters, the range and the base."""
-    tail: int
-    floor: float
-    shift: float
-    """What takes x to the logarithm of suction in the sample's unit."""
-
-
-@lru_cache(maxsize=512)
-def model_of(form: Form, floor: float, shift: float) -> Model:
-    """The form, with its shapes compiled."""
-    limits = np.zeros((len(form.shapes), STRIDE - OWN, 3))
-    for i, shape in enumerate(form.shapes):
-        for k, own in enumerate(priors.of_shape(shape).values()):
-            limits[i, k] = own.low, own.high, own.base
-    addresses = np.array([_addresses(shape) for shape in form.shapes])
-    return Model(addresses, limits, form.tail, floor, shift)
-
-
-@lru_cache(maxsize=64)
-def _addresses(shape: Shape) -> list[int]:
-    """Where the machine code is, of a shape and of its adsorbed water, as functions of x."""
-    suctions = {"h": formula("exp(_x + _shift)"), "h1": formula("exp(_place + _shift)")}
-    adsorbed = formula("1 - log(1 + (h/h1)**n)", n=adsorbed_exponent(shape))
-    trees = (in_logarithms(substitute(tree, **suctions)) for tree in (shape._tree, adsorbed))
-    return [address((tree,), ("_x",), ("_shift", "_place", *shape.ranges)) for tree in trees]
-
-
 class Task(NamedTuple):
-    """What to fit. The last point is not measured: it is what is expected of the dry end."""
+    """The points to fit, and the numbers with which to fit them."""
 
     x: Array
     y: Array
-    weights: Array
-    traits: Array
-    """A row for each measured point. Times the numbers of the noise, it gives the log scatter."""
-    least_scatter: Array
-    """The scatter that each point has besides."""
-    dry_variance: float
     free: Any
     """The indices of the numbers in the vector that are fitted."""
     prior: Array
-    """The centre and scale of each ``free`` number, and then of each number of the noise."""
+    """The centre and scale of each."""
+
+
+class Errors(NamedTuple):
+    """How the points may miss the curve, given the numbers of the noise.
+
+    Those are named in ``priors.NOISE``. The last is the log of the misfit's size.
+    """
+
+    known: Array
+    """The variance that each point has, whatever the noise."""
+    factors: Array
+    """A factor on the variance of each point's scatter."""
+    traits: Array
+    """A row for each point. Times the numbers of the noise, it gives the log of its scatter."""
+    misfit: Array
+    """The covariance of a misfit of size 1."""
+    prior: Array
+    """The centre and scale of each number of the noise."""
 
 
 class Posterior(NamedTuple):
     """What a fit learns, beside the form's numbers."""
 
-    noise: Array
-    """A number for each name in ``priors.NOISE``."""
-    spare: Array
-    """The degrees of freedom that are left of each point."""
     covariance: Array
     """That of the free numbers."""
+    noise: Array
     noise_covariance: Array
+    precision: Array
+    """The inverse of the covariance of the misses."""
+
+
+class _Tangent(NamedTuple):
+    """The cost's terms near one vector. What is weighed has been multiplied by the precision."""
+
+    misses: Array
+    weighed_misses: Array
+    slopes: Array
+    weighed_slopes: Array
+    gradient: Array
+    hessian: Array
 
 
 @inner
-def _curve(model: Model, vector: Array, x: Array, out: Array) -> None:
-    """Write the y at these x into ``out``."""
-    tail_share = 0.0 if model.tail == NO_TAIL else 1.0 / (1.0 + math.exp(-vector[TAIL]))
-    total_weight = 0.0
-    adsorbing_system = 0 if model.tail == ADSORBED else len(model.addresses) - 1
-    for i in range(len(model.addresses)):
-        total_weight += math.exp(vector[FIRST_SYSTEM + STRIDE * i + SHARE])
-    for j in range(len(x)):
-        out[j] = tail_share if model.tail == RESIDUAL else 0.0
-    numbers = np.empty(STRIDE)  # what a shape's code takes: the shift, its place, and its own
-    numbers[0] = model.shift
-    saturation = np.empty(len(x))
-    dry = np.empty(1)
-    for i in range(len(model.addresses)):
-        at = FIRST_SYSTEM + STRIDE * i
-        numbers[PLACE] = vector[at + PLACE]
-        for k in range(STRIDE - OWN):
-            low = model.limits[i, k, _LOW]
-            high = model.limits[i, k, _HIGH]
-            if low < high:  # The shape has this parameter.
-                value = model.limits[i, k, _BASE] + math.exp(vector[at + OWN + k])
-                numbers[OWN + k] = min(max(value, low), high)
-        share = (1.0 - tail_share) * math.exp(vector[at + SHARE]) / total_weight
-        adsorbs = i == adsorbing_system and (model.tail == ADSORBED or model.tail == ADSORBED_LATE)
-        for part in range(2 if adsorbs else 1):  # The pore system, and then any adsorbed water.
-            dry[0] = LOG_OVEN_DRY_CM
-            call(model.addresses[i, part], 1, numbers, dry, dry, dry)
-            call(model.addresses[i, part], len(x), numbers, x, x, saturation)
-            when_dry = 0.0 if model.tail == RESIDUAL else dry[0]
-            weight = (share if part == 0 else tail_share) / (1.0 - when_dry)
-            for j in range(len(x)):
-                out[j] += weight * (saturation[j] - when_dry)
-    top = math.exp(vector[TOP])
-    for j in range(len(x)):
-        out[j] = top * (model.floor + (1.0 - model.floor) * out[j])
-
-
-@inner
-def _misses(model: Model, task: Task, vector: Array, out: Array) -> None:
-    """Write the curve's y less each point's into ``out``."""
-    _curve(model, vector, task.x, out)
-    for j in range(len(out)):
-        out[j] -= task.y[j]
-
-
-@inner
-def _student(miss: float, variance: float) -> tuple[float, float]:
-    """Twice the negative log of Student's t, less a constant; and the miss's weight in a step."""
-    width = DEGREES * variance
-    return (DEGREES + 1) * math.log1p(miss**2 / width), (DEGREES + 1) / (width + miss**2)
-
-
-@inner
-def _cost(task: Task, vector: Array, misses: Array, variances: Array, stiffness: Array) -> float:
-    """Twice the negative log posterior. ``stiffness`` gets each miss's weight in a step."""
-    cost = 0.0
-    for j in range(len(misses)):
-        term, weight = _student(misses[j], variances[j])
-        cost += task.weights[j] * term
-        stiffness[j] = task.weights[j] * weight
-    for a in range(len(task.free)):
-        miss = vector[task.free[a]] - task.prior[a, _CENTRE]
-        cost += _student(miss, task.prior[a, _SCALE] ** 2)[0]
-    return cost
-
-
-@inner
-def _invert(source: Array, damping: float, prior: Array, out: Array) -> float:
-    """Damp a positive definite matrix and invert it into ``out``. Returns its log determinant."""
-    size = len(source)
-    log_determinant = 0.0
-    for a in range(size):
-        for b in range(size):
-            out[a, b] = source[a, b]
-        out[a, a] += damping * (10.0 / prior[a, _SCALE] ** 2 + 1e-3 * source[a, a])
-    for a in range(size):
-        inverse = 1.0 / out[a, a]
-        log_determinant -= math.log(inverse)
-        for b in range(size):
-            if b != a:
-                multiple = out[b, a] * inverse
-                for c in range(size):
-                    out[b, c] -= multiple * out[a, c]
-                out[b, a] = -multiple
-        for c in range(size):
-            out[a, c] *= inverse
-        out[a, a] = inverse
-    return log_determinant
-
-
-@inner
-def _begin_step(values: Array, prior: Array, gradient: Array, hessian: Array) -> float:
-    """Begin a step with the prior's part. Returns the prior's log determinant at its centre."""
-    log_determinant = 0.0
-    for a in range(len(values)):
-        miss = values[a] - prior[a, _CENTRE]
-        for b in range(len(values)):
-            hessian[a, b] = 0.0
-        hessian[a, a] = _student(miss, prior[a, _SCALE] ** 2)[1]
-        gradient[a] = hessian[a, a] * miss
-        log_determinant += math.log(_student(0.0, prior[a, _SCALE] ** 2)[1])
-    return log_determinant
-
-
-@inner
-def _add_miss(row: Array, pull: float, stiffness: float, gradient: Array, hessian: Array) -> None:
-    """Add one miss to a step, given its slope in each number."""
-    for a in range(len(row)):
-        gradient[a] += pull * row[a]
-        for b in range(len(row)):
-            hessian[a, b] += stiffness * row[a] * row[b]
+def _tangent_for(task: Task) -> _Tangent:
+    count = len(task.x)
+    size = len(task.free)
+    return _Tangent(
+        np.empty(count),
+        np.empty(count),
+        np.empty((size, count)),
+        np.empty((size, count)),
+        np.empty(size),
+        np.empty((size, size)),
+    )
 
 
 @inner
@@ -235,132 +105,278 @@ def _dot(a: Array, b: Array) -> float:
 
 
 @inner
-def _fit(model: Model, task: Task, vector: Array, out: Posterior) -> float:
+def _times(symmetric: Array, vector: Array, out: Array) -> None:
+    """Write the product of a symmetric matrix and a vector into ``out``."""
+    for j in range(len(out)):
+        out[j] = 0.0
+    for i in range(len(vector)):
+        factor = vector[i]
+        for j in range(len(out)):
+            out[j] += factor * symmetric[i, j]
+
+
+@inner
+def _invert(matrix: Array) -> float:
+    """Invert a positive definite matrix in place. Returns its log determinant."""
+    size = len(matrix)
+    row = np.empty(size)
+    log_determinant = 0.0
+    for a in range(size):
+        inverse = 1.0 / matrix[a, a]
+        log_determinant -= math.log(inverse)
+        matrix[a, a] = 1.0
+        for c in range(size):
+            row[c] = inverse * matrix[a, c]
+        for b in range(size):
+            multiple = matrix[b, a]
+            matrix[b, a] = 0.0
+            for c in range(size):
+                matrix[b, c] -= multiple * row[c]
+        for c in range(size):
+            matrix[a, c] = row[c]
+    return log_determinant
+
+
+@inner
+def _invert_damped(hessian: Array, damping: float, prior: Array, out: Array) -> float:
+    """Write the inverse of the damped Hessian into ``out``. Returns its log determinant."""
+    for a in range(len(hessian)):
+        for b in range(len(hessian)):
+            out[a, b] = hessian[a, b]
+        out[a, a] += damping * (10.0 / prior[a, _SCALE] ** 2 + 1e-3 * hessian[a, a])
+    return _invert(out)
+
+
+@inner
+def _student(value: float, prior: Array) -> tuple[float, float]:
+    """Twice the negative log of a prior, less that at its centre; and its weight in a step."""
+    width = DEGREES * prior[_SCALE] ** 2
+    square = (value - prior[_CENTRE]) ** 2
+    return (DEGREES + 1) * math.log1p(square / width), (DEGREES + 1) / (width + square)
+
+
+@inner
+def _log_sharpness(prior: Array) -> float:
+    """The log determinant of the priors' own Hessian, at their centres."""
+    total = 0.0
+    for a in range(len(prior)):
+        total += math.log(_student(prior[a, _CENTRE], prior[a])[1])
+    return total
+
+
+@inner
+def _cost(task: Task, precision: Array, vector: Array, y: Array, weighed: Array) -> float:
+    """Twice the negative log posterior of the curve ``y``, which is left holding its misses."""
+    for j in range(len(y)):
+        y[j] -= task.y[j]
+    _times(precision, y, weighed)
+    cost = _dot(y, weighed)
+    for a in range(len(task.free)):
+        cost += _student(vector[task.free[a]], task.prior[a])[0]
+    return cost
+
+
+@inner
+def _linearise(model: Model, task: Task, precision: Array, vector: Array, out: _Tangent) -> float:
+    """Fill in the tangent at this vector, and return the cost there."""
+    write_slopes(model, vector, task.free, task.x, out.misses, out.slopes)
+    cost = _cost(task, precision, vector, out.misses, out.weighed_misses)
+    for a in range(len(task.free)):
+        _times(precision, out.slopes[a], out.weighed_slopes[a])
+        for b in range(a + 1):
+            out.hessian[a, b] = out.hessian[b, a] = _dot(out.weighed_slopes[a], out.slopes[b])
+        value = vector[task.free[a]]
+        weight = _student(value, task.prior[a])[1]
+        out.hessian[a, a] += weight
+        out.gradient[a] = weight * (value - task.prior[a, _CENTRE])
+        out.gradient[a] += _dot(out.slopes[a], out.weighed_misses)
+    return cost
+
+
+@inner
+def _step(
+    model: Model,
+    task: Task,
+    precision: Array,
+    vector: Array,
+    tangent: _Tangent,
+    cost: float,
+    damping: float,
+) -> tuple[float, float]:
+    """Move the vector by a step, damped until it lowers the cost. Returns gain and next damping."""
+    inverse = np.empty(tangent.hessian.shape)
+    y = np.empty(len(task.x))
+    weighed = np.empty(len(task.x))
+    trial = np.empty(len(vector))
+    for a in range(len(vector)):
+        trial[a] = vector[a]
+    for _ in range(_TRIALS):
+        _invert_damped(tangent.hessian, damping, task.prior, inverse)
+        for a in range(len(task.free)):
+            trial[task.free[a]] = vector[task.free[a]] - _dot(inverse[a], tangent.gradient)
+        write_curve(model, trial, task.x, y)
+        gain = cost - _cost(task, precision, trial, y, weighed)
+        if gain > 0:
+            for a in range(len(vector)):
+                vector[a] = trial[a]
+            return gain, _LESS_DAMPING * damping
+        damping *= _MORE_DAMPING
+    return 0.0, damping
+
+
+@inner
+def _weigh(errors: Errors, trust: Array, scatter: Array, out: Posterior) -> float:
+    """Write the variance of each point's ``scatter``, and the precision, at the present noise.
+
+    Student's t is a normal curve whose variance is divided by a ``trust`` that is estimated for
+    each point. Returns what the evidence is charged for the errors' size, and for that trust.
+    """
+    misfit_variance = math.exp(2 * out.noise[-1])
+    charge = 0.0
+    for i in range(len(trust)):
+        for j in range(len(trust)):
+            out.precision[i, j] = misfit_variance * errors.misfit[i, j]
+        scatter[i] = errors.factors[i] * math.exp(2 * _dot(errors.traits[i], out.noise))
+        out.precision[i, i] += (errors.known[i] + scatter[i]) / trust[i]
+        charge += DEGREES * (trust[i] - 1 - math.log(trust[i]))
+    return charge + _invert(out.precision)
+
+
+@inner
+def _judge_noise(
+    errors: Errors, tangent: _Tangent, trust: Array, scatter: Array, step: Array, out: Posterior
+) -> tuple[float, float]:
+    """Revise the ``trust``, and write the ``step`` that the noise should take and its covariance.
+
+    Scatter and misfit each take up some degrees of freedom, and some of the squared misses. Each
+    has the right size if the two are equal. Returns the charge for the noise, and the step's gain.
+    """
+    size = len(out.noise)
+    gradient = np.empty(size)
+    hessian = out.noise_covariance
+    charge = -_log_sharpness(errors.prior)
+    for a in range(size):
+        cost, weight = _student(out.noise[a], errors.prior[a])
+        charge += cost
+        gradient[a] = weight * (out.noise[a] - errors.prior[a, _CENTRE])
+        for b in range(size):
+            hessian[a, b] = weight if a == b else 0.0
+
+    count = len(trust)
+    spare = np.empty(count)  # the precision of each miss, less what the form can take up
+    row = np.empty(count)
+    for j in range(count):
+        spare[j] = out.precision[j, j]
+    misfit_freedom = float(count)
+    for a in range(len(tangent.slopes)):
+        for j in range(count):
+            row[j] = 0.0
+        for b in range(len(tangent.slopes)):
+            for j in range(count):
+                row[j] += out.covariance[a, b] * tangent.weighed_slopes[b, j]
+        for j in range(count):
+            spare[j] -= row[j] * tangent.weighed_slopes[a, j]
+        misfit_freedom -= _dot(row, tangent.slopes[a])
+    misfit_squares = _dot(tangent.misses, tangent.weighed_misses)
+
+    for j in range(count):
+        variance = (errors.known[j] + scatter[j]) / trust[j]
+        freedom = max(variance * spare[j], 0.0)
+        squares = variance * tangent.weighed_misses[j] ** 2
+        misfit_freedom -= freedom
+        misfit_squares -= squares
+        estimated = scatter[j] / (errors.known[j] + scatter[j])
+        traits = errors.traits[j]
+        for a in range(size):
+            gradient[a] += estimated * (freedom - squares) * traits[a]
+            for b in range(size):
+                hessian[a, b] += _INFORMATION * estimated * freedom * traits[a] * traits[b]
+        trust[j] = (DEGREES + freedom) / (DEGREES + squares / trust[j])
+    gradient[-1] += misfit_freedom - misfit_squares
+    hessian[-1, -1] += _INFORMATION * max(misfit_freedom, 0.0)
+
+    charge += _invert(hessian)
+    _times(hessian, gradient, step)
+    return charge, _dot(step, gradient)
+
+
+@inner
+def _fit(model: Model, task: Task, errors: Errors, vector: Array, out: Posterior) -> float:
     """Fit the vector and ``out`` in place, and return the log evidence.
 
     That is -1/2 of the sum of the ``cost`` of the misses and a ``charge`` for all else: the size of
-    the scatter, and how much the points have narrowed the priors.
+    the errors, and how much the points have narrowed the priors.
     """
-    size = len(task.free)
-    count = len(task.x)
-    noise = out.noise
-    trial = np.empty(len(vector))
-    values = np.empty(size)
-    misses = np.empty(count)
-    trial_misses = np.empty(count)
-    stiffness = np.empty(count)
-    variances = np.empty(count)
-    variances[count - 1] = task.dry_variance
-    jacobian = np.empty((count, size))
-    gradient = np.empty(size)
-    hessian = np.empty((size, size))
-    noise_gradient = np.empty(len(noise))
-    noise_hessian = np.empty((len(noise), len(noise)))
+    tangent = _tangent_for(task)
+    scatter = np.empty(len(task.x))
+    trust = np.empty(len(task.x))
+    for j in range(len(trust)):
+        trust[j] = 1.0
+    step = np.empty(len(out.noise))
     damping = _FIRST_DAMPING
     gain = 1.0
     for iteration in range(_ITERATIONS):
-        # The cost at the present noise, with its gradient and curvature in the free numbers.
-        for j in range(len(task.traits)):
-            log_scatter = _dot(task.traits[j], noise)
-            variances[j] = math.exp(2 * log_scatter) + task.least_scatter[j] ** 2
-        _misses(model, task, vector, misses)
-        cost = _cost(task, vector, misses, variances, stiffness)
-        for a in range(len(vector)):
-            trial[a] = vector[a]
-        for a in range(size):
-            values[a] = vector[task.free[a]]
-            trial[task.free[a]] += _STEP
-            _misses(model, task, trial, trial_misses)
-            trial[task.free[a]] = values[a]
-            for j in range(count):
-                jacobian[j, a] = (trial_misses[j] - misses[j]) / _STEP
-        charge = -_begin_step(values, task.prior, gradient, hessian)
-        for j in range(count):
-            _add_miss(jacobian[j], stiffness[j] * misses[j], stiffness[j], gradient, hessian)
-        charge += _invert(hessian, 0.0, task.prior, out.covariance)
-
-        # The noise is judged by what is left of each point, once the curve has used its part.
-        noise_prior = task.prior[size:]
-        charge -= _begin_step(noise, noise_prior, noise_gradient, noise_hessian)
-        for j in range(len(task.traits)):
-            out.spare[j] = task.weights[j]
-            for a in range(size):
-                out.spare[j] -= stiffness[j] * jacobian[j, a] * _dot(out.covariance[a], jacobian[j])
-            estimated_share = 1 - task.least_scatter[j] ** 2 / variances[j]
-            pull = estimated_share * (out.spare[j] - stiffness[j] * misses[j] ** 2)
-            firmness = estimated_share * _INFORMATION * max(out.spare[j], 0.0)
-            _add_miss(task.traits[j], pull, firmness, noise_gradient, noise_hessian)
-            charge += task.weights[j] * math.log(variances[j])
-        charge += _invert(noise_hessian, 0.0, noise_prior, out.noise_covariance)
-        unsettled = 0.0
-        for a in range(len(noise)):
-            miss = noise[a] - noise_prior[a, _CENTRE]
-            charge += _student(miss, noise_prior[a, _SCALE] ** 2)[0]
-            unsettled += noise_gradient[a] * _dot(out.noise_covariance[a], noise_gradient)
-        if iteration == _ITERATIONS - 1 or max(gain, unsettled) < _SETTLED:
+        charge = _weigh(errors, trust, scatter, out)
+        cost = _linearise(model, task, out.precision, vector, tangent)
+        charge += _invert_damped(tangent.hessian, 0.0, task.prior, out.covariance)
+        charge -= _log_sharpness(task.prior)
+        for_noise, noise_gain = _judge_noise(errors, tangent, trust, scatter, step, out)
+        charge += for_noise
+        if iteration == _ITERATIONS - 1 or max(gain, noise_gain) < _SETTLED:
             break
+        gain, damping = _step(model, task, out.precision, vector, tangent, cost, damping)
 
-        # A step of the curve, damped until it lowers the cost.
-        gain = 0.0
-        for _ in range(_TRIALS):
-            _invert(hessian, damping, task.prior, out.covariance)
-            for a in range(size):
-                trial[task.free[a]] = values[a] - _dot(out.covariance[a], gradient)
-            _misses(model, task, trial, trial_misses)
-            trial_cost = _cost(task, trial, trial_misses, variances, stiffness)
-            if trial_cost < cost:
-                gain = cost - trial_cost
-                damping = _LESS_DAMPING * damping
-                for a in range(len(vector)):
-                    vector[a] = trial[a]
-                break
-            damping *= _MORE_DAMPING
-
-        # A short step of the noise. A sudden drop would make strays of the points that the curve
-        # has yet to reach.
+        # A sudden drop of the noise would make strays of points that the curve has yet to reach.
         longest = _NOISE_STEP
-        for a in range(len(noise)):
-            longest = max(longest, abs(_dot(out.noise_covariance[a], noise_gradient)))
-        for a in range(len(noise)):
-            noise[a] -= _NOISE_STEP / longest * _dot(out.noise_covariance[a], noise_gradient)
+        for a in range(len(step)):
+            longest = max(longest, abs(step[a]))
+        for a in range(len(step)):
+            out.noise[a] -= _NOISE_STEP / longest * step[a]
     return -0.5 * (cost + charge)
 
 
-SOURCE_FILES = (__file__, forms.__file__, priors.__file__, units.__file__)
+@inner
+def _follow(model: Model, task: Task, precision: Array, vector: Array) -> None:
+    """Fit the vector in place, to points whose precision is known."""
+    tangent = _tangent_for(task)
+    damping = _FIRST_DAMPING
+    for _ in range(_ITERATIONS):
+        cost = _linearise(model, task, precision, vector, tangent)
+        gain, damping = _step(model, task, precision, vector, tangent, cost, damping)
+        if gain < _SETTLED:
+            break
+
+
+SOURCE_FILES = (__file__, priors.__file__, *curves.SOURCE_FILES)
 
 
 def _entry_points() -> list[Any]:
     """The two kernels that Python calls. Each closes over ``sources``, which dates its cache."""
     sources = digest(*SOURCE_FILES)
 
-    def curve(model: Model, vector: Array, x: Array, out: Array) -> None:
+    def fit(model: Model, task: Task, errors: Errors, vector: Array, out: Posterior) -> float:
         _ = sources
-        _curve(model, vector, x, out)
+        return _fit(model, task, errors, vector, out)
 
-    def fit(model: Model, task: Task, vector: Array, out: Posterior) -> float:
+    def follow(model: Model, task: Task, precision: Array, vector: Array) -> None:
         _ = sources
-        return _fit(model, task, vector, out)
+        _follow(model, task, precision, vector)
 
-    return entry_points(curve, fit)
-
-
-_compiled_curve, _compiled_fit = _entry_points()
+    return entry_points(fit, follow)
 
 
-def curve(model: Model, vector: Array, x: Array) -> Array:
-    """The y at these x. Past oven dryness it stays as it is there."""
-    y = np.empty(len(x))
-    _compiled_curve(model, vector, np.minimum(x, LOG_OVEN_DRY_CM), y)
-    return y
+_compiled_fit, follow = _entry_points()
 
 
-def fit(model: Model, task: Task, vector: Array, noise: Array) -> tuple[float, Posterior]:
+def fit(
+    model: Model, task: Task, errors: Errors, vector: Array, noise: Array
+) -> tuple[float, Posterior]:
     """Fit the vector in place, from this first noise. Returns the log evidence and posterior."""
     posterior = Posterior(
-        noise=noise.copy(),
-        spare=np.empty(len(task.traits)),
         covariance=np.empty((len(task.free), len(task.free))),
+        noise=noise.copy(),
         noise_covariance=np.empty((len(noise), len(noise))),
+        precision=np.empty_like(errors.misfit),
     )
-    evidence = _compiled_fit(model, task, vector, posterior)
+    evidence = _compiled_fit(model, task, errors, vector, posterior)
     return evidence, posterior

@@ -1,5 +1,6 @@
-"""What the curve does not follow: stray readings, runs of them, and a step between instruments."""
+"""What the curve does not follow or rest on: stray readings, runs of them, steps and gaps."""
 
+import math
 from collections.abc import Iterator
 from itertools import groupby
 
@@ -8,7 +9,8 @@ import numpy as np
 from pcsr._display.text import significant
 from pcsr._soil.sample import Sample
 from pcsr._types import Array
-from pcsr_lab.default_fit.candidates import Candidate
+from pcsr_lab.default_fit.consensus import Consensus
+from pcsr_lab.default_fit.fitted import Sum
 from pcsr_lab.default_fit.points import TENSIOMETER_X, Points, x_of
 from pcsr_lab.records.record import MISS_WARNING
 
@@ -19,34 +21,40 @@ _WORTH_A_WARNING = 0.035  # of the water
 _ROOM_FOR_A_BEND = 2.5  # A gap may be this many times steeper, or flatter, than its sides.
 _END_OF_RECORD_X = 0.5  # A dense record's last slope is taken over this distance,
 _FIRST_DRY_READINGS = 4  # and the first slope beyond it through so many readings.
+_WET_END_X = math.log(99)  # Readings that start at about 100 cm or more leave the wet end open.
 _OTHER_INSTRUMENT = " The curve follows the dense record, with which they seem to disagree."
 
 
-def strays(candidate: Candidate, sample: Sample) -> tuple[tuple[float, float], ...]:
+def strays(consensus: Consensus, sample: Sample) -> tuple[tuple[float, float], ...]:
     """The suction and water of each stray reading. Of a stray pool, this is its farthest one."""
-    points = candidate.points
-    misses = candidate.curve(points.x) - points.y
-    is_far = np.abs(misses) > np.maximum(_STRAY * candidate.scatter, _NOTICEABLE)
+    points = consensus.points
+    smooth, _ = consensus.at(points.x)
+    misses = smooth - points.y
+    is_far = np.abs(misses) > np.maximum(_STRAY * consensus.scatter, _NOTICEABLE)
     padded = np.pad(misses, 1)
     of_neighbours = np.maximum(padded[:-2] * misses, padded[2:] * misses)
     is_in_a_run = of_neighbours >= _LIKE_ITS_NEIGHBOUR * misses**2
 
-    x = x_of(sample.suction, points.shift)
-    sizes = np.abs(points.water(candidate.curve(x)) - sample.water)
-    pool_of_reading = _pools(points, x)
+    sizes = np.abs(points.water(smooth[points.of_readings]) - sample.water)
     stray_pools = np.flatnonzero(is_far & ~is_in_a_run)
-    farthest = (np.argmax(sizes * (pool_of_reading == pool)) for pool in stray_pools)
+    farthest = (np.argmax(sizes * (points.of_readings == pool)) for pool in stray_pools)
     return tuple((float(sample.suction[i]), float(sample.water[i])) for i in farthest)
 
 
-def warnings(candidate: Candidate, sample: Sample) -> Iterator[str]:
-    """A sentence on any step between two instruments, and on the run that is missed most."""
-    points = candidate.points
+def warnings(chosen: Sum, sample: Sample) -> Iterator[str]:
+    """Sentences on an unmeasured wet end, a step between instruments, and the worst missed run."""
+    points = chosen.points
     x = x_of(sample.suction, points.shift)
 
     def span(readings: np.ndarray) -> str:
         first, last = significant(sample.suction[readings][[0, -1]], 3)
         return f"from {first:.10g} to {last:.10g} {sample.unit or ''}".rstrip()
+
+    if sample.unit and points.x[0] > _WET_END_X:
+        yield (
+            f"{MISS_WARNING} start at {sample.suction[0]:.3g} {sample.unit}, so the wet end is not "
+            "measured. The saturated water content and any wetter mode are not known from them."
+        )
 
     step = _step_between_instruments(points)
     if abs(step) > _WORTH_A_WARNING:
@@ -56,12 +64,12 @@ def warnings(candidate: Candidate, sample: Sample) -> Iterator[str]:
             "smooth continuation of the dense record. The curve there is in doubt by as much."
         )
 
-    misses = candidate.curve(points.x) - points.y
+    misses = chosen.curve(points.x) - points.y
     if run := _worst_run(misses):
         miss = points.scale * misses[run].mean()
         is_second_instrument = points.crowded and points.x[run[0]] > TENSIOMETER_X
         yield (
-            f"{MISS_WARNING} {span(np.isin(_pools(points, x), run))} lie "
+            f"{MISS_WARNING} {span(np.isin(points.of_readings, run))} lie "
             f"{'below' if miss > 0 else 'above'} the curve, by {abs(miss):.2g} on average."
             + (_OTHER_INSTRUMENT if is_second_instrument else "")
         )
@@ -93,8 +101,3 @@ def _worst_run(misses: Array) -> list[int]:
     runs = (list(run) for side, run in groupby(range(len(sides)), sides.__getitem__) if side)
     long_enough = (run for run in runs if len(run) > 1)
     return max(long_enough, key=lambda run: abs(misses[run].sum()), default=[])
-
-
-def _pools(points: Points, x: Array) -> np.ndarray:
-    """The index of the point into which the reading at each x was pooled."""
-    return np.searchsorted((points.x[1:] + points.x[:-1]) / 2, x)

@@ -16,7 +16,7 @@ _SPACING = 0.04  # of the grid, in x
 _WET_MARGIN = 4  # The grid starts this far in x before anything drains,
 _LOWEST_X = -40  # or else here.
 _FLAT = 1e-5  # The certificate's floor on curvature, in x, for a mapping of usual width.
-_CLEAR_MODE = 0.1  # A peak that holds this share of the water above its dip is not doubted.
+_CLEAR_MODE = 0.15  # A peak that holds this share of the water above its dip is not doubted.
 _LEAST_ODDS = 1e-9
 
 
@@ -34,18 +34,17 @@ class PoreSizes(NamedTuple):
         """The x of each mode. A curve that steepens until it is dry has one there."""
         return self.x[self.turns[::2]]
 
-    def log_odds_of_dips(self, driest: float) -> Iterator[float]:
-        """For each dip between two modes, how well points up to this x bear it out: 0 at best.
+    def log_odds_of_dips(self, wettest: float, driest: float) -> Iterator[float]:
+        """For each dip between two modes, how well points between these x bear it out: 0 at best.
 
         The odds go as the measured water that the lesser of the two peaks holds above the dip.
         """
-        measured_falls = self.falls * (self.x[:-1] < driest)
+        measured_falls = self.falls * (wettest < self.x[1:]) * (self.x[:-1] < driest)
         dips = self.turns[1::2]
-        for wetter, drier in pairwise(np.split(measured_falls, dips)):
-            at_dip = drier[0]
-            above_dip = min((side - at_dip).clip(0).sum() for side in (wetter, drier))
+        for dip, sides in zip(dips, pairwise(np.split(measured_falls, dips)), strict=True):
+            above_dip = min((side - self.falls[dip]).clip(0).sum() for side in sides)
             odds = (above_dip - priors.LEAST_SCATTER) / _CLEAR_MODE
-            yield math.log(np.clip(odds, _LEAST_ODDS, 1))
+            yield math.log(min(max(odds, _LEAST_ODDS), 1))
 
 
 def pore_sizes(curve: Callable[[Array], Array], wettest: float) -> PoreSizes:

@@ -1,4 +1,4 @@
-"""A candidate's vector as named parameters with intervals, in the sample's own units."""
+"""A sum's vector as named parameters with intervals, in the sample's own units."""
 
 import math
 import re
@@ -13,8 +13,8 @@ from pcsr._display.text import significant
 from pcsr._soil.sample import Sample
 from pcsr._soil.shapes import FREDLUND_XING, FREE_M, KOSUGI, STANDARD, VAN_GENUCHTEN
 from pcsr._types import Array
-from pcsr_lab.default_fit import priors, uncertainty
-from pcsr_lab.default_fit.candidates import Candidate
+from pcsr_lab.default_fit import priors
+from pcsr_lab.default_fit.fitted import Sum
 from pcsr_lab.default_fit.forms import (
     FIRST_SYSTEM,
     OWN,
@@ -28,6 +28,7 @@ from pcsr_lab.default_fit.forms import (
     logistic,
     systems_in,
 )
+from pcsr_lab.default_fit.uncertainty import Uncertainty
 from pcsr_lab.records.written import Parameter
 
 _DIGITS = 4
@@ -44,10 +45,12 @@ _MEANINGS = {
 }
 
 
-def parameters(candidate: Candidate, sample: Sample, sw_res: float | None) -> tuple[Parameter, ...]:
+def parameters(
+    chosen: Sum, uncertainty: Uncertainty, sample: Sample, sw_res: float | None
+) -> tuple[Parameter, ...]:
     """The parameters, rounded: of the wet end, then of each pore system, and then of the tail."""
-    form = candidate.form
-    namer = _Namer(candidate, sample)
+    form = chosen.form
+    namer = _Namer(chosen, uncertainty, sample)
     wet_end = namer.wet_end()
     named = [] if wet_end is None else [wet_end]
     for index in range(len(form.shapes)):
@@ -63,17 +66,17 @@ def parameters(candidate: Candidate, sample: Sample, sw_res: float | None) -> tu
 
 
 class _Namer:
-    """Reads the parameters out of one candidate."""
+    """Reads the parameters out of one sum."""
 
-    def __init__(self, candidate: Candidate, sample: Sample) -> None:
-        self._candidate = candidate
+    def __init__(self, chosen: Sum, uncertainty: Uncertainty, sample: Sample) -> None:
+        self._chosen = chosen
         self._sample = sample
-        self._widening = uncertainty.widening(candidate)
+        self._uncertainty = uncertainty
 
     def wet_end(self) -> Parameter | None:
         """The saturated water content if it is not known, or else any fitted highest saturation."""
         sample = self._sample
-        points = self._candidate.points
+        points = self._chosen.points
         full = 1.0 if sample.quantity == "saturation" else sample.saturated
         if full is None:
             most, unit = (1.0, "m³/m³") if sample.quantity == "volumetric" else (math.inf, "g/g")
@@ -84,7 +87,7 @@ class _Namer:
                 lambda log_top: min(points.scale * _exp(log_top), most),
                 unit,
             )
-        if self._candidate.form.free_top:
+        if self._chosen.form.free_top:
             return self._parameter(
                 "S_max",
                 "Highest saturation; the rest is trapped air",
@@ -95,7 +98,7 @@ class _Namer:
 
     def pore_system(self, index: int) -> list[Parameter]:
         """A pore system's share, its suction, and its shape's own parameters."""
-        form = self._candidate.form
+        form = self._chosen.form
         shape = form.shapes[index]
         start = FIRST_SYSTEM + STRIDE * index
         number = index + 1
@@ -110,7 +113,7 @@ class _Namer:
             f"h{number}",
             f"Suction of {system}: {_PLACES.get(shape, 'its place')}",
             itemgetter(start + PLACE),
-            lambda x: _exp(x + self._candidate.points.shift),
+            lambda x: _exp(x + self._chosen.points.shift),
             self._sample.unit or "",
         )
         named = [share, place]
@@ -145,8 +148,8 @@ class _Namer:
 
         ``unbounded`` takes a vector to that scale, and ``to_value`` takes that to the parameter.
         """
-        centre = unbounded(self._candidate.vector)
-        half = self._widening * float(uncertainty.half_interval(self._candidate, unbounded)[0])
+        centre = unbounded(self._chosen.vector)
+        half = self._uncertainty.half_interval(unbounded)
         values = [to_value(centre + side) for side in (0, -half, half)]
         value, lower, upper = significant(values, _DIGITS)
         if half == 0:

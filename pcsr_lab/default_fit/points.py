@@ -1,4 +1,4 @@
-"""A sample as the search sees it: scaled, weighted, and with each point's expected scatter.
+"""A sample as the search sees it: scaled, and pooled if it has many readings.
 
 x is the natural logarithm of suction in centimetres of head. y is the water above any residual that
 was given, as a share of that at the wettest point.
@@ -10,6 +10,7 @@ from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from pcsr._numerics.pooling import Weighted
 from pcsr._soil.sample import Sample
@@ -17,17 +18,16 @@ from pcsr._soil.units import LOG_OVEN_DRY_CM
 from pcsr._types import Array
 from pcsr_lab.default_fit import priors
 
-_ZERO_SUCTION_X = -100.0  # stands for the logarithm of zero
-_NEARLY_SATURATED_X = math.log(10)
+ZERO_SUCTION_X = -100.0  # stands for the logarithm of zero
 TENSIOMETER_X = 7.05  # Beyond this, about 1,150 cm, another instrument takes over.
-# Points this close in both ways say nearly the same thing.
-_NEAR_X = 0.18
-_NEAR_Y = 0.028
-# A point's steepness is the fall of y within this distance on either side, over this fall.
-_STEEP_X = 0.3
-_STEEP_Y = 0.06
-_MOST_WEIGHTED = 400  # More points than this are pooled before they are weighted,
-_MOST_FITTED = 40  # and more than this before they are fitted.
+X_PER_Y = 6.0
+"""Along the curve, a fall of 1 in y is as far as this distance in x."""
+_NEARLY_SATURATED_X = math.log(10)
+_MOST_UNPOOLED = 40  # More readings than this are pooled,
+_MOST_POOLS = 30  # into at most so many points,
+_SHORTEST_POOL = 0.18  # each of which may reach at least this far along the curve.
+_MOST_BINS = 400  # A very long record is first cut down to so many.
+_DRY_TRUST = 0.45  # The forms overrate what they know of the dry end, so its spread is cut by this.
 _NO_CLAIM = 1e6  # the variance of a point that is to count for nothing
 
 
@@ -46,8 +46,11 @@ class Points:
     x: Array
     y: Array
     weights: Array
+    """How many readings of the usual weight each point is worth."""
     least_scatter: Array
-    """The scatter in y that each point has, however smooth the record is."""
+    """The scatter in y that each point has, however much it is worth."""
+    of_readings: NDArray[np.intp]
+    """For each reading of the sample, the index of its point."""
     shift: float
     """Suction in the sample's unit is ``exp(x + shift)``."""
     base: float
@@ -68,26 +71,18 @@ class Points:
         return self.base + self.scale * y
 
     @cached_property
-    def falling(self) -> Array:
-        """The y without its rises: midway between the never-rising curves below and above it."""
-        below = np.minimum.accumulate(self.y)
-        above = np.maximum.accumulate(self.y[::-1])[::-1]
-        return (below + above) / 2
+    def unpooled(self) -> int:
+        """How many readings are points by themselves."""
+        return int(np.count_nonzero(np.bincount(self.of_readings) == 1))
 
     @cached_property
-    def traits(self) -> Array:
-        """What a point's scatter depends on: a row for each, and columns as in ``priors.NOISE``."""
-        before = np.interp(self.x - _STEEP_X, self.x, self.falling)
-        after = np.interp(self.x + _STEEP_X, self.x, self.falling)
-        beyond_tensiometer = self.x > TENSIOMETER_X
-        columns = {
-            "scatter": np.ones_like(self.x),
-            "steep": np.log1p((before - after) / _STEEP_Y),
-            "zero suction": self.x == _ZERO_SUCTION_X,
-            "second instrument": beyond_tensiometer & (not self.crowded),
-            "after a record": beyond_tensiometer & self.crowded,
-        }
-        return np.column_stack([columns[name] for name in priors.NOISE])
+    def falling(self) -> Array:
+        """The mean y at each x, midway between the never-rising curves below and above it."""
+        means = Weighted(self.x, self.y, self.weights).pooled()
+        y = np.interp(self.x, means.x, means.y)
+        below = np.minimum.accumulate(y)
+        above = np.maximum.accumulate(y[::-1])[::-1]
+        return (below + above) / 2
 
     @cached_property
     def dry_point(self) -> DryPoint:
@@ -95,9 +90,11 @@ class Points:
         x, line, signs = priors.dry_end(self.x, self.falling)
         *coefficients, spread = priors.LEARNED["dry"]
         y = min(line * (signs @ coefficients), self.falling[-1])
+        x = min(x, LOG_OVEN_DRY_CM)
         if self.floor or self.base:  # A soil that is said to keep water need not dry out.
             return DryPoint(x, y, _NO_CLAIM)
-        return DryPoint(x, y, (spread * line * (LOG_OVEN_DRY_CM - x)) ** 2)
+        deviation = _DRY_TRUST * spread * line * (LOG_OVEN_DRY_CM - x)
+        return DryPoint(x, y, deviation**2 + priors.LEAST_SCATTER**2)
 
     @property
     def top_spread(self) -> float:
@@ -113,7 +110,7 @@ class Points:
 
 def x_of(suction: Array, shift: float) -> Array:
     """Suctions in the sample's unit as x, up to oven dryness."""
-    return (np.log(suction.clip(1e-300)) - shift).clip(_ZERO_SUCTION_X, LOG_OVEN_DRY_CM)
+    return (np.log(suction.clip(1e-300)) - shift).clip(ZERO_SUCTION_X, LOG_OVEN_DRY_CM)
 
 
 def points_of(sample: Sample, oven_dry: float, sw_res: float | None) -> Points:
@@ -126,23 +123,27 @@ def points_of(sample: Sample, oven_dry: float, sw_res: float | None) -> Points:
     saturated = 1.0 if sample.quantity == "saturation" else sample.saturated
     kept = sw_res or 0.0
     base = 0.0 if saturated is None else kept * saturated
-    fine = Weighted(every_x, sample.water - base, sample._shares).at_most(_MOST_WEIGHTED)
-    scale = max(float(fine.y.max()), 1e-3 * float(sample.water.max()))
-    x = fine.x
-    y = fine.y / scale
+    weights = sample._shares / np.median(sample._shares)
+    readings = Weighted(every_x, sample.water - base, weights)
+    binned = readings.at_most(_MOST_BINS)
+    scale = max(float(binned.y.max()), 1e-3 * float(sample.water.max()))
 
-    weights = _shared_weights(x, y)
-    least_scatter = priors.LEAST_SCATTER + priors.DRIFT * (1 - weights)
-    crowded = _is_crowded(x, weights)
-    if sample.weights is not None:
-        weights = weights.mean() * fine.counts / np.median(fine.counts)
-    if len(x) > _MOST_FITTED:
-        x, y, weights = _pooled_along_curve(x, y, weights)
+    if len(every_x) > _MOST_UNPOOLED:
+        pool_of_bin = _pools(binned.x, binned.y / scale)
+        nearest_bin = np.searchsorted((binned.x[1:] + binned.x[:-1]) / 2, every_x)
+        of_readings = pool_of_bin[nearest_bin]
+        suctions_in_pool = np.bincount(pool_of_bin)
+        x, water, weights = binned.pooled(pool_of_bin)
+    else:
+        of_readings = np.arange(len(every_x))
+        suctions_in_pool = np.ones_like(of_readings)
+        x, water, weights = readings
     return Points(
         x=x,
-        y=y,
+        y=water / scale,
         weights=weights,
-        least_scatter=np.interp(x, fine.x, least_scatter),
+        least_scatter=priors.LEAST_SCATTER + priors.DRIFT * (1 - 1 / suctions_in_pool),
+        of_readings=of_readings,
         shift=shift,
         base=base,
         scale=scale,
@@ -150,28 +151,27 @@ def points_of(sample: Sample, oven_dry: float, sw_res: float | None) -> Points:
         full=None if saturated is None else (saturated - base) / scale,
         wettest=wettest,
         driest=driest,
-        crowded=crowded,
+        crowded=_is_crowded(x, suctions_in_pool),
     )
 
 
-def _shared_weights(x: Array, y: Array) -> Array:
-    """Weights by which a run of neighbours counts as one point, so that 100 do not outvote 4."""
-    squared_distances = ((x[:, None] - x) / _NEAR_X) ** 2 + ((y[:, None] - y) / _NEAR_Y) ** 2
-    neighbours = np.exp(-np.minimum(squared_distances, 50)).sum(axis=1)
-    return 1 / neighbours
+def _pools(x: Array, y: Array) -> NDArray[np.intp]:
+    """The index of each point's pool, so that 100 close neighbours do not outvote 4 far ones."""
+    along = np.append(0, np.cumsum(np.hypot(np.diff(x), X_PER_Y * np.diff(y))))
+    reach = _SHORTEST_POOL
+    while True:
+        next_start = np.searchsorted(along, along + reach, side="right")
+        starts = [0]
+        while next_start[starts[-1]] < len(x):
+            starts.append(next_start[starts[-1]])
+        if len(starts) <= _MOST_POOLS:
+            return np.searchsorted(starts, np.arange(len(x)), side="right") - 1
+        reach *= 1.15
 
 
-def _is_crowded(x: Array, shared_weights: Array) -> bool:
-    """Whether the points in a tensiometer's range are over twice as dense as those beyond it."""
+def _is_crowded(x: Array, suctions_in_pool: NDArray[np.intp]) -> bool:
+    """Whether the readings in a tensiometer's range are over twice as dense as those beyond it."""
     in_range = x <= TENSIOMETER_X
     if in_range.all() or not in_range.any():
         return False
-    return bool(np.median(shared_weights[in_range]) < np.median(shared_weights[~in_range]) / 2)
-
-
-def _pooled_along_curve(x: Array, y: Array, weights: Array) -> Weighted:
-    """The points in few enough pools, each of which takes an equal length of the curve."""
-    steps = np.hypot(np.diff(x).clip(max=1) / _NEAR_X, np.diff(y) / _NEAR_Y)
-    length = np.append(0, np.cumsum(steps))
-    pools = (length / length[-1] * (_MOST_FITTED - 1)).astype(int)
-    return Weighted(x, y, weights).pooled(pools)
+    return bool(suctions_in_pool[in_range].mean() > 2 * suctions_in_pool[~in_range].mean())

@@ -28,16 +28,19 @@ from pcsr_lab.default_fit.forms import (
 FILE = Path(__file__).with_name("priors.json")
 LEARNED = json.loads(FILE.read_text())
 """Under "numbers", each one's centre and scale. Under "choices", each one's probability. Under
-"dry", the coefficients of ``DryEnd.signs``, and then the spread about what they foretell."""
+"dry", the coefficients of ``DryEnd.signs``, and then the spread about what they foretell. Under
+"misfit length", the distance along the curve over which the misfit changes."""
 
 DEGREES = 4.0
-"""Every prior is Student's t with this many degrees of freedom, and so is every error."""
+"""Every prior is Student's t with this many degrees of freedom, and so is every scatter."""
 LEAST_SCATTER = 1e-4
 """No point is taken to be more precise than this."""
 DRIFT = 0.005
 """An error that close neighbours share, and that their scatter therefore cannot show."""
-NOISE = ("scatter", "steep", "zero suction", "second instrument", "after a record")
+SCATTER = ("scatter", "steep", "zero suction", "second instrument", "after a record")
 """The log of a point's scatter is a sum of these, each times that trait of the point."""
+NOISE = (*SCATTER, "misfit")
+"""The numbers that size the errors. The last is the log of the smooth misfit's size."""
 
 _LOOK_BACK = np.array([0.5, 1.5])  # The last slope is taken over these distances in x.
 _HELD = ""  # the name of a number that is not fitted

@@ -1,208 +1,78 @@
-"""The search for a form: the standard models first, and then the neighbours of the best so far."""
+"""The search for a form: some starts first, and then the neighbours of the best so far."""
 
-from collections.abc import Callable, Iterator, Sequence
-from itertools import islice, product
-from typing import NamedTuple
+from collections.abc import Callable, Hashable, Iterable, Iterator
+from typing import Generic, Protocol, TypeVar
 
-import numpy as np
-
-from pcsr._soil.shapes import KOSUGI, STANDARD, VAN_GENUCHTEN, Shape
 from pcsr._types import Array
-from pcsr_lab.default_fit import priors
-from pcsr_lab.default_fit.candidates import Candidate, fitted
-from pcsr_lab.default_fit.choosing import by_merit
-from pcsr_lab.default_fit.forms import (
-    ADSORBED,
-    ADSORBED_LATE,
-    FIRST_SYSTEM,
-    NO_TAIL,
-    OWN,
-    PLACE,
-    RESIDUAL,
-    SHARE,
-    TAIL,
-    TOP,
-    Form,
-    systems_in,
-)
-from pcsr_lab.default_fit.points import Points
+from pcsr_lab.default_fit.fitted import Sum
+from pcsr_lab.default_fit.forms import Form
+from pcsr_lab.default_fit.space import Space, Start
 
-_MOST_SYSTEMS = 4  # unless more modes are asked for
-_NEW_PLACES = 4  # how many places are tried for one more pore system
-_FITS_PER_ITERATION = 2
-_LEAST_GAIN = 0.1  # in score, for a second fit of a form to replace the first
+_LEAST_GAIN = 0.01  # in score, for a second fit of one kind to replace the first
 
 
-class _Start(NamedTuple):
-    """A form, and the numbers from which to fit it."""
+class _Scored(Protocol):
+    """A fitted form and its score. A search keeps the best of each kind."""
 
-    form: Form
-    vector: Array
-
-
-class _System(NamedTuple):
-    """A pore system, with its stretch of a vector."""
-
-    shape: Shape
-    numbers: Array
+    @property
+    def sum(self) -> Sum: ...
+    @property
+    def score(self) -> float: ...
+    @property
+    def kind(self) -> Hashable: ...
 
 
-class _Ends(NamedTuple):
-    """What a form has beside its pore systems."""
-
-    tail: int
-    free_top: bool
+_Found = TypeVar("_Found", bound=_Scored)
 
 
-class Search:
-    """Fits forms to the points, and keeps the best fit of each form with each count of modes."""
+class Search(Generic[_Found]):
+    """Has ``fit`` fit forms of up to ``most_parameters``. Those that are ``wanted`` vary first."""
 
     def __init__(
         self,
-        points: Points,
-        shapes: Sequence[Shape],
+        space: Space,
+        fit: Callable[[Form, Array], _Found | None],
         most_parameters: int,
-        modes: int | None,
-        may_fit_residual: bool,
-        seed: int,
+        wanted: Callable[[_Found], bool] = lambda _: True,
     ) -> None:
-        self._points = points
-        self._shapes = shapes
-        # Several of one shape start the search: the first, and each of a user's own.
-        self._repeated = [shapes[0], *(shape for shape in shapes[1:] if shape not in STANDARD)]
+        self._space = space
+        self._fit = fit
         self._most_parameters = most_parameters
-        self._modes = modes
-        self._ends = _possible_ends(points, may_fit_residual)
-        self._random = np.random.default_rng(seed)
-        self._kept: dict[tuple[Form, int], Candidate] = {}
+        self._wanted = wanted
+        self._kept: dict[Hashable, _Found] = {}
+        self._neighbours = self._best_first()
 
-    def ranked(self) -> list[Candidate]:
-        """The candidates, the most probable first."""
-        return sorted(self._kept.values(), key=lambda candidate: -candidate.score)
+    def ranked(self) -> list[_Found]:
+        """What was found, the best first."""
+        return sorted(self._kept.values(), key=lambda found: -found.score)
 
-    def run(self, iterations: int, watch: Callable[[int, float], None]) -> None:
-        """Fit the standard forms, and then a few neighbours in each iteration.
-
-        ``watch`` is told each iteration's number, and the best candidate's least variance.
-        """
-        for start in self._standard():
+    def begin(self, starts: Iterable[Start]) -> None:
+        """Fit each of these."""
+        for start in starts:
             self._try(start)
-        neighbours = self._best_first()
-        for iteration in range(1, iterations + 1):
-            for start in islice(neighbours, _FITS_PER_ITERATION):
-                self._try(start)
-            if self._kept:
-                watch(iteration, self.ranked()[0].scatter.min() ** 2)
 
-    def _try(self, start: _Start) -> None:
-        if start.form.parameter_count > self._most_parameters:
-            return
-        candidate = fitted(start.form, self._points, start.vector)
-        if candidate is None:
-            return
-        key = candidate.form, candidate.modes
-        if key not in self._kept or candidate.score > self._kept[key].score + _LEAST_GAIN:
-            self._kept[key] = candidate
+    def step(self) -> None:
+        """Fit one more neighbour, if any is left."""
+        if start := next(self._neighbours, None):
+            self._try(start)
 
-    def _standard(self) -> Iterator[_Start]:
-        """With every kind of ends: one pore system of each shape, and several of one shape."""
-        counts = sorted({2, 3, 4, self._modes or 2} - {1})
-        for ends in self._ends:
-            if ends.tail != ADSORBED_LATE:
-                for shape in self._shapes:
-                    # Kosugi's place is the median, and the others' are near the air entry.
-                    place = self._points.where(0.5 if shape == KOSUGI else 0.3)
-                    yield _joined([_system(shape, place)], ends, log_top=0, tail_logit=-1)
-            for shape, count in product(self._repeated, counts):
-                yield _joined(self._evenly_spread(shape, count), ends, log_top=0, tail_logit=-2)
+    def keep(self, found: _Found) -> None:
+        """Keep this fit, if it is the best of its kind."""
+        rival = self._kept.get(found.kind)
+        if rival is None or found.score > rival.score + _LEAST_GAIN:
+            self._kept[found.kind] = found
 
-    def _evenly_spread(self, shape: Shape, count: int) -> list[_System]:
-        """Pore systems that each take an equal part of the measured fall."""
-        drained = (np.arange(count) + 0.35) / count
-        systems = [_system(shape, self._points.where(share)) for share in drained]
-        if shape == VAN_GENUCHTEN:
-            for system in systems:
-                system.numbers[OWN] = np.log(count - 1)  # With n = count, each is a mode.
-        return systems
+    def _try(self, start: Start) -> None:
+        if self._allows(start) and (found := self._fit(*start)):
+            self.keep(found)
 
-    def _best_first(self) -> Iterator[_Start]:
-        """The neighbours of the best candidate that has not had its turn, again and again.
+    def _allows(self, start: Start) -> bool:
+        return start.form.parameter_count <= self._most_parameters
 
-        Candidates with the modes that were asked for go first.
-        """
-        varied: set[Candidate] = set()
-        while True:
-            waiting = [each for each in by_merit(self.ranked()) if each not in varied]
-            if not waiting:
-                return
-            with_modes = (each for each in waiting if each.modes == self._modes)
-            parent = waiting[0] if self._modes is None else next(with_modes, waiting[0])
+    def _best_first(self) -> Iterator[Start]:
+        """The neighbours of the best fit that has not had its turn, again and again."""
+        varied: set[_Found] = set()
+        while waiting := [each for each in self.ranked() if each not in varied]:
+            parent = next(filter(self._wanted, waiting), waiting[0])
             varied.add(parent)
-            yield from self._neighbours(parent)
-
-    def _neighbours(self, parent: Candidate) -> Iterator[_Start]:
-        """Forms with a pore system more or less, with other shapes, or with other ends."""
-        form = parent.form
-        own_ends = _Ends(form.tail, form.free_top)
-        log_top = parent.vector[TOP]
-        systems = list(map(_System, form.shapes, systems_in(parent.vector)))
-        for changed in self._one_more(systems) + _one_less(systems) + self._reshaped(systems):
-            yield _joined(changed, own_ends, log_top, parent.vector[TAIL])
-        for ends in self._ends:
-            if ends != own_ends:
-                yield _joined(systems, ends, log_top, tail_logit=-1.5)
-
-    def _one_more(self, systems: list[_System]) -> list[list[_System]]:
-        """With a small pore system added, at each of a few even places with a random offset."""
-        if len(systems) >= max(_MOST_SYSTEMS, self._modes or 0):
-            return []
-        spread = (np.arange(_NEW_PLACES) + self._random.random()) / _NEW_PLACES
-        places = np.interp(spread, [0, 1], [self._points.wettest - 1, self._points.driest + 1])
-        # Standard shapes are too alike for their mixtures to mean anything. A user's may mix.
-        shapes = self._repeated if len(self._repeated) > 1 else [systems[0].shape]
-        return [
-            [*systems, _system(shape, place, log_weight=-1.0)]
-            for shape, place in product(shapes, places)
-        ]
-
-    def _reshaped(self, systems: list[_System]) -> list[list[_System]]:
-        """For each other shape, pore systems of it alone, at the same places and weights."""
-        present = {system.shape for system in systems}
-        return [
-            [_system(shape, old.numbers[PLACE], old.numbers[SHARE]) for old in systems]
-            for shape in self._shapes
-            if present != {shape}
-        ]
-
-
-def _one_less(systems: list[_System]) -> list[list[_System]]:
-    if len(systems) == 1:
-        return []
-    return [systems[:i] + systems[i + 1 :] for i in range(len(systems))]
-
-
-def _possible_ends(points: Points, may_fit_residual: bool) -> list[_Ends]:
-    tails = [ADSORBED, ADSORBED_LATE, NO_TAIL]
-    if may_fit_residual:
-        tails.append(RESIDUAL)
-    if points.full is None:
-        free_tops = [True]
-    elif points.full > 1:  # No point is saturated, so the curve may start below saturation too.
-        free_tops = [False, True]
-    else:
-        free_tops = [False]
-    return [_Ends(tail, free_top) for tail, free_top in product(tails, free_tops)]
-
-
-def _system(shape: Shape, place: float, log_weight: float = 0.0) -> _System:
-    """A pore system at this x, with its shape's own parameters at the centres of their priors."""
-    numbers = priors.of_numbers(Form((shape,), NO_TAIL, False))[FIRST_SYSTEM:, 0]
-    numbers[SHARE] = log_weight
-    numbers[PLACE] = place
-    return _System(shape, numbers)
-
-
-def _joined(systems: list[_System], ends: _Ends, log_top: float, tail_logit: float) -> _Start:
-    shapes, numbers = zip(*systems, strict=True)
-    form = Form(shapes, ends.tail, ends.free_top)
-    return _Start(form, np.append([log_top, tail_logit], numbers))
+            yield from filter(self._allows, self._space.neighbours(parent.sum))

@@ -1,68 +1,54 @@
-"""How sure a fit is: an interval for each number, and a band for the curve."""
+"""How sure an equation is: a band for its curve, and an interval for each of its numbers.
 
-from collections.abc import Callable, Sequence
+Both come from the doubt about the true curve, which is the covariance of the consensus.
+"""
+
+from collections.abc import Callable
 
 import numpy as np
 
 from pcsr._types import Array
-from pcsr_lab.default_fit import priors
-from pcsr_lab.default_fit.candidates import Candidate
+from pcsr_lab.default_fit.consensus import Consensus
+from pcsr_lab.default_fit.fitted import Sum
+from pcsr_lab.default_fit.following import Target
 from pcsr_lab.records import bands
 
 _STEP = 1e-5  # for derivatives by differences
-_UNLIKELY = 1e-3  # A form with no more than this share of the best one's odds is left out.
-_MOST_WIDENING = 1.5
 
 
-def probabilities(ranked: Sequence[Candidate]) -> list[tuple[Candidate, float]]:
-    """The candidates that are at all probable, each with its probability."""
-    shares = bands.probabilities((candidate.score for candidate in ranked), _UNLIKELY).tolist()
-    return [(candidate, share) for candidate, share in zip(ranked, shares, strict=True) if share]
+class Uncertainty:
+    """The 95% limits of a sum that was fitted to a consensus, by way of a target."""
+
+    def __init__(self, chosen: Sum, consensus: Consensus, target: Target) -> None:
+        self._chosen = chosen
+        self._consensus = consensus
+        self._reach = bands.reach(len(chosen.points.x))
+        self._covariance = _carried_to_numbers(chosen, target)
+
+    def band(self, x: Array, read: bands.Reading = np.asarray) -> Array:
+        """How far in y the truth may lie from what is ``read`` from the chosen curve at these x."""
+        centre = self._chosen.curve(x)
+        mean, covariance = self._consensus.at(x)
+        variance = read(read(covariance).T).diagonal().clip(0)
+        guess = bands.Guess(read(mean), self._reach * np.sqrt(variance))
+        past_the_points = bands.allowance(centre, 0.0, x - self._chosen.points.driest, read)
+        return bands.half_width(read(centre), [guess], past_the_points)
+
+    def half_interval(self, function: Callable[[Array], float]) -> float:
+        """The distance to either end of the interval, for a function of the chosen vector."""
+        vector = self._chosen.vector
+        nudged = vector + _STEP * np.eye(len(vector))[self._chosen.free]
+        slopes = (np.array([[function(row)] for row in nudged]) - function(vector)) / _STEP
+        return self._reach * float(bands.deviation(slopes, self._covariance)[0])
 
 
-def half_interval(candidate: Candidate, function: Callable[[Array], Array | float]) -> Array:
-    """The distance to either end of the 95% interval, for a function of the candidate's vector."""
-    return bands.reach(_degrees_of_freedom(candidate) + 1) * deviation(candidate, function)
+def _carried_to_numbers(chosen: Sum, target: Target) -> Array:
+    """The covariance of the free numbers, if they were fitted to the true curve in the same way.
 
-
-def deviation(candidate: Candidate, function: Callable[[Array], Array | float]) -> Array:
-    """The standard deviation of a function of the candidate's vector."""
-    nudged = candidate.vector + _STEP * np.eye(len(candidate.vector))[candidate.free]
-    slopes = (np.vstack([function(row) for row in nudged]) - function(candidate.vector)) / _STEP
-    return bands.deviation(slopes, candidate.posterior.covariance)
-
-
-def widening(candidate: Candidate) -> float:
-    """A factor on one number's interval, for what the curvature of the posterior leaves out.
-
-    Errors that follow Student's t hold less information than the fit's weights suppose, which sets
-    the least factor. It is larger if the points that were taken to be surest may scatter as much
-    as the rest.
+    A number that the curve does not fix is left with the doubt of its prior.
     """
-    points = candidate.points
-    squares = points.weights @ (candidate.curve(points.x) - points.y) ** 2
-    common_scatter = (squares / _degrees_of_freedom(candidate)) ** 0.5
-    least = ((priors.DEGREES + 3) / (priors.DEGREES + 1)) ** 0.5
-    return float(np.clip(common_scatter / candidate.scatter.min(), least, _MOST_WIDENING))
-
-
-def band(
-    chosen: Candidate,
-    probable: Sequence[tuple[Candidate, float]],
-    x: Array,
-    read: bands.Reading = np.asarray,
-) -> Array:
-    """How far in y the truth may lie from what is ``read`` from the chosen curve at these x."""
-
-    def guess(other: Candidate, probability: float) -> bands.Guess:
-        half = half_interval(other, lambda vector: read(other.curve(x, vector)))
-        return bands.Guess(read(other.curve(x)), half, probability)
-
-    centre = chosen.curve(x)
-    scatter = float(np.median(chosen.scatter))
-    allowance = bands.allowance(centre, scatter, x - chosen.points.driest, read)
-    return bands.half_width(read(centre), (guess(*each) for each in probable), allowance)
-
-
-def _degrees_of_freedom(candidate: Candidate) -> float:
-    return max(candidate.posterior.spare.sum(), 1)
+    _, slopes = chosen.with_slopes(target.x)
+    weighed = slopes * target.weights(chosen.form)
+    of_prior = np.diag(chosen.prior[:, 1] ** -2.0)
+    inverse = np.linalg.inv(weighed @ slopes.T + of_prior)
+    return inverse @ (weighed @ target.covariance @ weighed.T + of_prior) @ inverse
