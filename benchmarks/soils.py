@@ -10,11 +10,13 @@ import numpy as np
 import pcsr
 from benchmarks.common import Record, in_parallel, save_gallery
 from benchmarks.make_priors import HELD_OUT, use
-from benchmarks.measured import Soil, montana, others, peer_curves, unsoda
+from benchmarks.measured import Soil, germany, montana, others, peer_curves, unsoda
 from pcsr._display.text import counted
 from pcsr._types import Array
 
 TENSIOMETER = 1100  # cm
+WILTING_POINT = 15000
+DENSE = ("montana", "germany")  # the sources of evaporation records
 NUDGE = 0.001  # in water content
 WORST = 20
 Trial = tuple[str, Soil, Soil]
@@ -26,16 +28,20 @@ def trials(soil: Soil) -> Iterator[Trial]:
     far = soil.head >= 5000
     if wet.sum() >= 7 and far.any():
         yield f"dry_{soil.source}", soil.only(wet), soil.only(far)
-    if soil.source != "montana" and len(soil.head) >= 12:
+    if soil.source not in DENSE and len(soil.head) >= 12:
         kept = np.arange(1, len(wet) + 1) % 3 > 0
         kept[-1] = True
         yield f"between_{soil.source}", soil.only(kept), soil.only(~kept)
-    if soil.source == "montana" and wet.any():
+    if soil.source in DENSE and wet.any():
         kept = ~wet
         kept[[0, wet.sum() - 1]] = True
-        kept[np.abs(np.log(soil.head[:, None] / [20, 63, 200])).argmin(axis=0)] = True
+        kept[np.abs(np.log(soil.head.clip(1e-9)[:, None] / [20, 63, 200])).argmin(axis=0)] = True
         if kept.sum() >= 7:
-            yield "sparse", soil.only(kept), soil.only(~kept)
+            yield f"sparse_{soil.source}", soil.only(kept), soil.only(~kept)
+    if soil.source == "montana" and np.count_nonzero(soil.head >= 3000) >= 3:
+        nearest = np.argmin(np.abs(np.log(soil.head.clip(1) / WILTING_POINT)))
+        kept = np.arange(len(wet)) != nearest
+        yield "dew_point", soil.only(kept), soil.only(~kept)
 
 
 @cache
@@ -114,7 +120,7 @@ def _gallery(soils: list[Soil], name: str) -> None:
 def run() -> Record:
     """The trials, every curve, and galleries of some cores and of the worst fits."""
     cores = montana()
-    soils = unsoda() + cores + others()
+    soils = unsoda() + cores + others() + [soil for soil, *_ in germany()[::3]]
     _gallery(cores[::13], "gallery")  # by name, so that none is picked for its looks
     whole = in_parallel(_whole, soils)
     worst = np.argsort([-record.get("rmse", 0) for record in whole], kind="stable")[:WORST]

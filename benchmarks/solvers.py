@@ -1,6 +1,7 @@
 """Each search's compiled solver against the general one, from the same start to the same error."""
 
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 from functools import partial
 from statistics import median
 from timeit import Timer
@@ -19,7 +20,10 @@ from pcsr._soil.datasets import NAMES, dataset
 from pcsr._soil.shapes import VAN_GENUCHTEN
 from pcsr._soil.units import OVEN_DRY_KPA
 from pcsr._types import Array
-from pcsr_lab.default_fit import candidates, priors
+from pcsr_lab.default_fit import priors
+from pcsr_lab.default_fit.consensus import weighed
+from pcsr_lab.default_fit.errors import Errors
+from pcsr_lab.default_fit.fitted import Sum
 from pcsr_lab.default_fit.forms import ADSORBED, FIRST_SYSTEM, PLACE, STRIDE, Form
 from pcsr_lab.default_fit.points import points_of
 from pcsr_lab.discovery.samples import gathered
@@ -77,18 +81,20 @@ def _default_fit() -> Iterator[_Race]:
         points = points_of(dataset(name).sample(), OVEN_DRY_KPA, None)
         start = priors.of_numbers(form)[:, 0].copy()
         start[FIRST_SYSTEM + PLACE :: STRIDE] = points.where(0.2), points.where(0.7)
-        compiled = partial(candidates.fitted, form, points, start)
-        if found := compiled():
+        compiled = partial(weighed, Errors(points), form, start)
+        if candidate := compiled():
+            found = candidate.sum
             misses = partial(_misses_of_default_fit, found, start)
             errors = found.curve(points.x) - points.y
             residuals = partial(with_slopes, misses, step=1e-6)
             yield _Race(compiled, errors @ errors, residuals, start[found.free])
 
 
-def _misses_of_default_fit(found: candidates.Candidate, start: Array, numbers: Array) -> Array:
+def _misses_of_default_fit(found: Sum, start: Array, numbers: Array) -> Array:
     vectors = np.tile(start, (numbers.shape[1], 1))
     vectors[:, found.free] = numbers[0]
-    return np.array([[found.curve(found.points.x, each) for each in vectors]]) - found.points.y
+    curves = [replace(found, vector=each).curve(found.points.x) for each in vectors]
+    return np.array([curves]) - found.points.y
 
 
 @njit

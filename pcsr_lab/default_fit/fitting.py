@@ -143,7 +143,7 @@ def _proved(
         saturated,
         band_around(proof, distances, len(found.consensus.candidates), sample.suction[-1]),
         (*misses.warnings(chosen.sum, sample), *notes),
-        discounted=misses.strays(found.consensus, sample),
+        discounted=misses.strays(chosen.sum, found.consensus, sample),
         plant_water_margins=plant_water.margins(half_width, sample.unit),
     )
 

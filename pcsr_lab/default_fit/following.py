@@ -15,20 +15,18 @@ from pcsr_lab.default_fit.consensus import Consensus
 from pcsr_lab.default_fit.fitted import Sum, begun, settled
 from pcsr_lab.default_fit.forms import PLACE, RESIDUAL, Form, systems_in
 from pcsr_lab.default_fit.modes import PoreSizes, pore_sizes
-from pcsr_lab.default_fit.points import X_PER_Y, ZERO_SUCTION_X
+from pcsr_lab.default_fit.points import TENSIOMETER_X, X_PER_Y, ZERO_SUCTION_X
 
-_ALONG_CURVE = 25  # The consensus is followed at so many even steps along it,
-_AMONG_POINTS = 30  # and at so many more that are spread as the points are.
+_PLACES = 26  # The consensus is followed at so many even steps, and at as many among the points.
 _PULL = 500  # In a fit it counts as so many points, against which the priors only break ties.
+_BETWEEN_INSTRUMENTS = 0.03  # A step of about this much after a dense record shows no pore system.
 
 # The terms of a score. These were set by hand, on half of the sites and on made-up soils.
 _WORTH = 0.5  # The consensus counts as this share of the readings that were not pooled,
 _LEAST_WORTH = 7  # and as at least so many.
 _PARAMETER = 0.015  # One more parameter must cut the expected error by this share.
 _USUAL_SHAPE = 0.3  # the head start of van Genuchten's shape, in parameters
-_RESIDUAL = (
-    1.5  # in log odds, for a residual of all the water and each unit of x that is unmeasured
-)
+_RESIDUAL = 1.5  # in log odds, for a residual of all the water and each unmeasured unit of x
 
 _MOST_LEVELLINGS = 8
 _TOWARDS_PLAINER = (0.2, 0.4, 0.6, 0.8)
@@ -62,7 +60,7 @@ class Follower:
     def merit(self) -> float:
         """Its log odds for being close and short, and for leaving no water that never drains."""
         points = self.sum.points
-        worth = max(_WORTH * points.unpooled, _LEAST_WORTH)
+        worth = max(_WORTH * np.count_nonzero(points.sizes == 1), _LEAST_WORTH)
         log_error = math.log1p(self.gap) / 2 + _PARAMETER * self._length()
         unmeasured = LOG_OVEN_DRY_CM - points.driest
         return -worth * log_error - _RESIDUAL * _never_drained(self.sum) * unmeasured
@@ -86,19 +84,22 @@ class Target:
 
     def __init__(self, consensus: Consensus) -> None:
         self.points = consensus.points
-        self.x = _places(consensus)
+        self.x, self._shares = _places(consensus)
         self.y, self.covariance = consensus.at(self.x)
         self._is_beyond = self.x > self.points.driest
 
         # The tolerance grows with the consensus's doubt, but less than in proportion.
-        doubts = self.covariance.diagonal().clip(0) + priors.DRIFT**2
+        negligible = min(priors.DRIFT, 2 * np.median(consensus.scatter))
+        doubts = self.covariance.diagonal().clip(0) + negligible**2
         is_measured = (self.x >= self.points.wettest) & ~self._is_beyond
         where_surest = np.quantile(doubts[is_measured], 0.2)
         self._tolerances = (doubts + 2 * where_surest) / 3
+        after_a_record = self.points.crowded & (self.x > TENSIOMETER_X)
+        self._tolerances += after_a_record * _BETWEEN_INSTRUMENTS**2
 
     def weights(self, form: Form) -> Array:
         """The precision with which each x is fitted. A residual makes no claim past the points."""
-        weights = _PULL / len(self.x) / self._tolerances
+        weights = _PULL * self._shares / self._tolerances
         return weights * ~self._is_beyond if form.tail == RESIDUAL else weights
 
     def followed(self, form: Form, start: Array, y: Array | None = None) -> Follower | None:
@@ -114,7 +115,7 @@ class Target:
             return None
         found, _ = outcome
         tolerances = self._tolerances + self._is_beyond * _never_drained(found) ** 2
-        gap = float(np.mean((found.curve(self.x) - self.y) ** 2 / tolerances))
+        gap = float(self._shares @ ((found.curve(self.x) - self.y) ** 2 / tolerances))
         return Follower(found, gap) if math.isfinite(gap) else None
 
     def levelled(self, followers: Iterable[Follower], modes: int | None) -> Iterator[Follower]:
@@ -150,16 +151,25 @@ class Target:
         return None
 
 
-def _places(consensus: Consensus) -> Array:
-    """The x at which the consensus is followed."""
+def _places(consensus: Consensus) -> tuple[Array, Array]:
+    """The x at which the consensus is followed, and their shares of the gap.
+
+    One half goes to the whole curve. The other goes to the points, by any weights of the user's.
+    """
     points = consensus.points
     fine = np.linspace(points.wettest - 1, LOG_OVEN_DRY_CM, 300)
     steps = np.hypot(np.diff(fine), X_PER_Y * np.diff(consensus.errors.level(fine)))
     along = np.append(0, np.cumsum(steps))
-    even = np.interp(np.linspace(0, along[-1], _ALONG_CURVE), along, fine)
-    measured = points.x.clip(points.wettest, points.driest)
-    among_points = np.quantile(measured, np.linspace(0, 1, _AMONG_POINTS))
-    return np.concatenate([[ZERO_SUCTION_X], even, among_points])
+    even = np.interp(np.linspace(0, along[-1], _PLACES), along, fine)
+    even = np.append(ZERO_SUCTION_X, even)
+
+    count = len(points.x)
+    in_each_gap = math.ceil(_PLACES / count)
+    ranks = np.arange((count - 1) * in_each_gap + 1) / in_each_gap
+    among_points = np.interp(ranks, range(count), points.x.clip(points.wettest - 1))
+    weights = np.interp(ranks, range(count), points.weights / points.sizes)
+    shares = np.append(np.full(len(even), 1 / len(even)), weights / weights.sum())
+    return np.append(even, among_points), shares / 2
 
 
 def _never_drained(found: Sum) -> float:

@@ -25,17 +25,17 @@ _WET_END_X = math.log(99)  # Readings that start at about 100 cm or more leave t
 _OTHER_INSTRUMENT = " The curve follows the dense record, with which they seem to disagree."
 
 
-def strays(consensus: Consensus, sample: Sample) -> tuple[tuple[float, float], ...]:
+def strays(chosen: Sum, consensus: Consensus, sample: Sample) -> tuple[tuple[float, float], ...]:
     """The suction and water of each stray reading. Of a stray pool, this is its farthest one."""
-    points = consensus.points
+    points = chosen.points
     smooth, _ = consensus.at(points.x)
-    misses = smooth - points.y
-    is_far = np.abs(misses) > np.maximum(_STRAY * consensus.scatter, _NOTICEABLE)
+    is_far = np.abs(smooth - points.y) > np.maximum(_STRAY * consensus.scatter, _NOTICEABLE)
+    misses = chosen.curve(points.x) - points.y
     padded = np.pad(misses, 1)
     of_neighbours = np.maximum(padded[:-2] * misses, padded[2:] * misses)
     is_in_a_run = of_neighbours >= _LIKE_ITS_NEIGHBOUR * misses**2
 
-    sizes = np.abs(points.water(smooth[points.of_readings]) - sample.water)
+    sizes = np.abs(points.water(chosen.curve(x_of(sample.suction, points.shift))) - sample.water)
     stray_pools = np.flatnonzero(is_far & ~is_in_a_run)
     farthest = (np.argmax(sizes * (points.of_readings == pool)) for pool in stray_pools)
     return tuple((float(sample.suction[i]), float(sample.water[i])) for i in farthest)

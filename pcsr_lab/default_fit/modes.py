@@ -16,7 +16,8 @@ _SPACING = 0.04  # of the grid, in x
 _WET_MARGIN = 4  # The grid starts this far in x before anything drains,
 _LOWEST_X = -40  # or else here.
 _FLAT = 1e-5  # The certificate's floor on curvature, in x, for a mapping of usual width.
-_CLEAR_MODE = 0.15  # A peak that holds this share of the water above its dip is not doubted.
+_CLEAR_MODE = 0.15  # The odds of a mode are the share of the water above its dip, over this.
+_MOST_ODDS = 0.7  # Other things being equal, fewer modes are likelier.
 _LEAST_ODDS = 1e-9
 
 
@@ -35,7 +36,7 @@ class PoreSizes(NamedTuple):
         return self.x[self.turns[::2]]
 
     def log_odds_of_dips(self, wettest: float, driest: float) -> Iterator[float]:
-        """For each dip between two modes, how well points between these x bear it out: 0 at best.
+        """For each dip between two modes, how well the points between these x bear it out.
 
         The odds go as the measured water that the lesser of the two peaks holds above the dip.
         """
@@ -44,7 +45,7 @@ class PoreSizes(NamedTuple):
         for dip, sides in zip(dips, pairwise(np.split(measured_falls, dips)), strict=True):
             above_dip = min((side - self.falls[dip]).clip(0).sum() for side in sides)
             odds = (above_dip - priors.LEAST_SCATTER) / _CLEAR_MODE
-            yield math.log(min(max(odds, _LEAST_ODDS), 1))
+            yield math.log(min(max(odds, _LEAST_ODDS), _MOST_ODDS))
 
 
 def pore_sizes(curve: Callable[[Array], Array], wettest: float) -> PoreSizes:

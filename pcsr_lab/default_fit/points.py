@@ -71,9 +71,9 @@ class Points:
         return self.base + self.scale * y
 
     @cached_property
-    def unpooled(self) -> int:
-        """How many readings are points by themselves."""
-        return int(np.count_nonzero(np.bincount(self.of_readings) == 1))
+    def sizes(self) -> NDArray[np.intp]:
+        """How many readings each point stands for."""
+        return np.bincount(self.of_readings, minlength=len(self.x)).clip(1)
 
     @cached_property
     def falling(self) -> Array:

@@ -57,6 +57,8 @@ def run(
     target = Target(consensus)
     second = Search(space, target.followed, most_parameters, lambda one: modes in (None, one.modes))
     second.begin(_starts(candidates, most_parameters))
+    if modes is not None:  # The consensus may have another count, and its forms with it.
+        second.begin(space.standard())
     if not second.ranked():
         return None
     interrupted = interrupted or _iterate(second, range(switch + 1, iterations + 1), watch)

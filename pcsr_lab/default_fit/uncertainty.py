@@ -8,12 +8,14 @@ from collections.abc import Callable
 import numpy as np
 
 from pcsr._types import Array
+from pcsr_lab.default_fit import priors
 from pcsr_lab.default_fit.consensus import Consensus
 from pcsr_lab.default_fit.fitted import Sum
 from pcsr_lab.default_fit.following import Target
 from pcsr_lab.records import bands
 
 _STEP = 1e-5  # for derivatives by differences
+_REACH = bands.reach(priors.DEGREES)  # The size of the errors is itself in doubt.
 
 
 class Uncertainty:
@@ -22,7 +24,6 @@ class Uncertainty:
     def __init__(self, chosen: Sum, consensus: Consensus, target: Target) -> None:
         self._chosen = chosen
         self._consensus = consensus
-        self._reach = bands.reach(len(chosen.points.x))
         self._covariance = _carried_to_numbers(chosen, target)
 
     def band(self, x: Array, read: bands.Reading = np.asarray) -> Array:
@@ -30,7 +31,7 @@ class Uncertainty:
         centre = self._chosen.curve(x)
         mean, covariance = self._consensus.at(x)
         variance = read(read(covariance).T).diagonal().clip(0)
-        guess = bands.Guess(read(mean), self._reach * np.sqrt(variance))
+        guess = bands.Guess(read(mean), _REACH * np.sqrt(variance))
         past_the_points = bands.allowance(centre, 0.0, x - self._chosen.points.driest, read)
         return bands.half_width(read(centre), [guess], past_the_points)
 
@@ -39,7 +40,7 @@ class Uncertainty:
         vector = self._chosen.vector
         nudged = vector + _STEP * np.eye(len(vector))[self._chosen.free]
         slopes = (np.array([[function(row)] for row in nudged]) - function(vector)) / _STEP
-        return self._reach * float(bands.deviation(slopes, self._covariance)[0])
+        return _REACH * float(bands.deviation(slopes, self._covariance)[0])
 
 
 def _carried_to_numbers(chosen: Sum, target: Target) -> Array:

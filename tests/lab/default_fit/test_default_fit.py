@@ -163,6 +163,15 @@ def test_a_dense_record_does_not_outvote_its_dew_points():
     assert found.curve.water_content(kpa[-4:]) == pytest.approx(finer[-4:], abs=0.01)
 
 
+def test_a_curve_that_no_shape_has_is_followed_between_its_points():
+    def kinked(kpa):
+        return np.interp(np.log(kpa), np.log([0.1, 2, 20, 1e3, 6e5]), [0.5, 0.44, 0.3, 0.27, 0])
+
+    found = pcsr.fit(soil(kinked(KPA)))
+    assert found.curve.water_content(BETWEEN) == pytest.approx(kinked(BETWEEN), abs=0.008)
+    assert found.comparison[0].rmse < 0.6 * min(model.rmse for model in found.comparison[1:])
+
+
 def test_weights():
     water = loam(KPA) + 0.03 * (np.arange(20) == 12)
 

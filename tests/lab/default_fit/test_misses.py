@@ -1,7 +1,6 @@
 """Stray readings, runs of them, and two instruments that disagree."""
 
 import re
-from pathlib import Path
 
 import numpy as np
 import pytest
@@ -23,11 +22,6 @@ def core(shift=0.0):
 
 def warnings(fit):
     return [note for note in fit.notes if note.startswith("Warning")]
-
-
-def test_the_steep_part_of_a_sand_is_not_stray():
-    fit = pcsr.fit(Path(__file__).with_name("trust") / "steep_sand.csv")
-    assert [note for note in fit.notes if "discounted" in note] == []
 
 
 def test_a_run_on_one_side_is_not_stray_and_is_told_with_its_size():

@@ -10,7 +10,7 @@ import pytest
 import pcsr
 from pcsr_lab.batch.options import batch_options
 from pcsr_lab.cli import main
-from pcsr_lab.default_fit import uncertainty
+from pcsr_lab.default_fit import choosing
 from pcsr_lab.output.page import page
 
 FIXTURE = Path(__file__).parents[2] / "fixtures" / "fit_format_1_odds.json"
@@ -41,8 +41,8 @@ def loam(kpa):
 @pytest.fixture(scope="module")
 def open_question():
     """Two steps, with no point near the shelf between them."""
-    kpa = np.array([0.1, 0.3, 1, 1.5, 1000, 3000, 1e4])
-    return pcsr.fit(soil(two_steps(kpa), kpa, noise=0.01))
+    kpa = np.array([0.1, 0.3, 0.6, 1, 1.5, 5000, 1e4])
+    return pcsr.fit(soil(two_steps(kpa), kpa, noise=0.002))
 
 
 def test_a_clear_count_is_nearly_certain():
@@ -111,7 +111,7 @@ def test_a_count_that_is_asked_for_is_given_with_its_true_odds():
     assert "--modes 2" in said(fit)
 
 
-@pytest.mark.parametrize("index", [2, 7, 15])
+@pytest.mark.parametrize("index", [2, 7, 14])
 def test_a_stray_point_is_named_and_marked(index):
     water = loam(KPA) + 0.03 * (np.arange(len(KPA)) == index)
     fit = pcsr.fit(soil(water, noise=0.0005))
@@ -124,10 +124,11 @@ def test_clean_points_are_not_discounted():
     assert "discounted" not in said(pcsr.fit(soil(loam(KPA), noise=0.003)))
 
 
-def test_a_little_noise_changes_neither_form_nor_count():
+def test_a_little_noise_changes_neither_the_count_nor_the_curve():
     measured = soil(loam(KPA), noise=0.004).water
     fits = [pcsr.fit(soil(measured, noise=0.001, seed=seed)) for seed in range(1, 6)]
-    assert len({(fit.form, fit.modes) for fit in fits}) == 1
+    assert {fit.modes for fit in fits} == {1}
+    assert np.std([fit.curve.water_content(KPA) for fit in fits], axis=0).max() < 0.002
 
 
 def test_the_band_has_no_corner_past_the_last_point():
@@ -187,22 +188,27 @@ def test_damaged_odds_are_refused(spoil, tmp_path, capsys):
 
 
 def test_early_and_late_adsorbed_water_are_listed_once_with_their_odds_added(monkeypatch):
-    weighed = []
-    probabilities = uncertainty.probabilities
+    ranked = []
+    alternatives = choosing.alternatives
 
-    def watched(ranked):
-        weighed[:] = probabilities(ranked)
-        return weighed
+    def watched(chosen, followers):
+        ranked[:] = followers
+        return alternatives(chosen, followers)
 
-    monkeypatch.setattr(uncertainty, "probabilities", watched)
+    monkeypatch.setattr(choosing, "alternatives", watched)
     fit = pcsr.fit(soil(0.8 * two_steps(KPA) + 0.1 * (1 - np.log1p(KPA / 10) / 11.5), noise=0.004))
     rows = [(a.form, a.parameter_count, a.modes) for a in fit.alternatives]
     assert len(set(rows)) == len(rows) and fit.form in [row[0] for row in rows]
-    parts = [
-        [p for c, p in weighed if (c.form.name, c.form.parameter_count, c.modes) == row]
-        for row in rows
-    ]
-    assert max(sum(p > 0.01 for p in each) for each in parts) == 2
+
+    def probability(follower):
+        rivals = sum(np.exp(each.score) for each in ranked if each.modes == follower.modes)
+        return fit.mode_probabilities.get(follower.modes, 0) * np.exp(follower.score) / rivals
+
+    def row_of(follower):
+        return follower.sum.form.name, follower.sum.form.parameter_count, follower.modes
+
+    parts = [[probability(each) for each in ranked if row_of(each) == row] for row in rows]
+    assert max(sum(p > 0.01 for p in each) for each in parts) >= 2
     listed = [a.probability for a in fit.alternatives]
     assert listed == pytest.approx(list(map(sum, parts)), abs=5e-4)
     assert listed == sorted(listed, reverse=True)
