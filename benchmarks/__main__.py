@@ -30,6 +30,7 @@ ACCURACY = (
     "seeds",
     "verdicts",
     "prediction",
+    "default_prediction",
     "ablation",
     "soils",
     "made_up",

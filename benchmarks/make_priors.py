@@ -151,7 +151,7 @@ def _dry(soils: list[Soil], weights: Array) -> list[float]:
     """Cut each record short, and regress the water beyond the cut on the signs before it."""
     rows = []
     for points, weight in zip(map(_points, soils), weights, strict=True):
-        x = points.x
+        x = points.means.x
         y = points.falling
         cuts = np.flatnonzero(x > DRY_FROM) + 1
         ends = [priors.dry_end(x[:cut], y[:cut]) for cut in cuts]

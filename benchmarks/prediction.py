@@ -1,6 +1,7 @@
 """Withheld points, predicted by the paper's variants, by ours and by Durner's model."""
 
 from dataclasses import replace
+from functools import partial
 from itertools import groupby, islice
 from typing import Any, NamedTuple
 
@@ -45,7 +46,7 @@ def _cases() -> list[_Case]:
     return cases
 
 
-def _trial(case: _Case) -> Record:
+def _trial(searches: dict[str, dict[str, Any]], case: _Case) -> Record:
     """Every third point is withheld, but never the first or the last."""
     suction = case.sample.suction
     water = case.sample.water
@@ -62,8 +63,8 @@ def _trial(case: _Case) -> Record:
         return errors | {"parameters": parameters}
 
     methods = {}
-    options = {name: search | case.told for name, search in SEARCHES.items()} | {"default": {}}
-    for name, given in options.items():
+    for name, search in searches.items():
+        given = search | case.told if search else {}  # The default fit is told nothing.
         try:
             fit = pcsr.fit(kept, threads=1, **given)
         except pcsr.SearchError:
@@ -78,6 +79,11 @@ def _trial(case: _Case) -> Record:
     return {"source": case.source, "soil": kept.name, "fold": case.fold, **counts, **methods}
 
 
+def scored_by(searches: dict[str, dict[str, Any]]) -> Record:
+    """Every trial, of the fits with these options."""
+    return {"runs": in_parallel(partial(_trial, searches), _cases())}
+
+
 def run() -> Record:
     """Every search is the book's own, at the default seed."""
-    return {"runs": in_parallel(_trial, _cases())}
+    return scored_by(SEARCHES)

@@ -11,7 +11,16 @@ from pcsr_lab.records import bands
 from pcsr_lab.records.record import Alternative
 
 _ALTERNATIVES = 5
+_MOST_DOUBT = 3  # in log odds
 _UNLIKELY = 1e-3  # A count of modes with no more than this share of the best odds is left out.
+
+
+def in_order_of_choice(ranked: Sequence[Follower], modes: int | None) -> list[Follower]:
+    """The followers to choose from. Modes that were asked for are only a little in doubt."""
+    if modes is None:
+        return list(ranked)
+    with_modes = (each for each in ranked if each.modes == modes)
+    return sorted(with_modes, key=lambda each: -max(each.score, each.merit - _MOST_DOUBT))
 
 
 def best_of_each_count(ranked: Sequence[Follower]) -> dict[int, Follower]:

@@ -84,8 +84,7 @@ def find(
         return None
 
     ranked = found.followers.copy()
-    with_modes = [each for each in ranked if modes in (None, each.modes)]
-    for chosen in with_modes[:_MOST_PROOFS]:
+    for chosen in choosing.in_order_of_choice(ranked, modes)[:_MOST_PROOFS]:
         equation = _proved(chosen, found, sample, oven_dry, s_res, sw_res)
         if equation is not None:
             probabilities = {chosen.modes: 0.0} | choosing.mode_probabilities(ranked)

@@ -111,9 +111,10 @@ class Target:
             kernel.follow(found.model, found.task(self.x, aim), precision, found.vector)
 
         outcome = settled(begun(form, self.points, start), fit)
-        if outcome is None:
-            return None
-        found, _ = outcome
+        return None if outcome is None else self.judged(outcome[0])
+
+    def judged(self, found: Sum) -> Follower | None:
+        """The sum as it stands, with its gap, unless that is undefined."""
         tolerances = self._tolerances + self._is_beyond * _never_drained(found) ** 2
         gap = float(self._shares @ ((found.curve(self.x) - self.y) ** 2 / tolerances))
         return Follower(found, gap) if math.isfinite(gap) else None

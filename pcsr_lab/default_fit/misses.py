@@ -51,8 +51,9 @@ def warnings(chosen: Sum, sample: Sample) -> Iterator[str]:
         return f"from {first:.10g} to {last:.10g} {sample.unit or ''}".rstrip()
 
     if sample.unit and points.x[0] > _WET_END_X:
+        (first,) = significant(sample.suction[:1], 3)
         yield (
-            f"{MISS_WARNING} start at {sample.suction[0]:.3g} {sample.unit}, so the wet end is not "
+            f"{MISS_WARNING} start at {first:.10g} {sample.unit}, so the wet end is not "
             "measured. The saturated water content and any wetter mode are not known from them."
         )
 
@@ -64,12 +65,14 @@ def warnings(chosen: Sum, sample: Sample) -> Iterator[str]:
             "smooth continuation of the dense record. The curve there is in doubt by as much."
         )
 
-    misses = chosen.curve(points.x) - points.y
+    means = points.means  # Replicates at one suction are no run.
+    misses = chosen.curve(means.x) - means.y
     if run := _worst_run(misses):
         miss = points.scale * misses[run].mean()
-        is_second_instrument = points.crowded and points.x[run[0]] > TENSIOMETER_X
+        is_second_instrument = points.crowded and means.x[run[0]] > TENSIOMETER_X
+        in_run = np.isin(points.x, means.x[run])[points.of_readings]
         yield (
-            f"{MISS_WARNING} {span(np.isin(points.of_readings, run))} lie "
+            f"{MISS_WARNING} {span(in_run)} lie "
             f"{'below' if miss > 0 else 'above'} the curve, by {abs(miss):.2g} on average."
             + (_OTHER_INSTRUMENT if is_second_instrument else "")
         )

@@ -28,6 +28,7 @@ _MOST_POOLS = 30  # into at most so many points,
 _SHORTEST_POOL = 0.18  # each of which may reach at least this far along the curve.
 _MOST_BINS = 400  # A very long record is first cut down to so many.
 _DRY_TRUST = 0.45  # The forms overrate what they know of the dry end, so its spread is cut by this.
+_LEAST_WEIGHT = 0.01  # A point of less weight, relative to the usual, sets no end of the curve.
 _NO_CLAIM = 1e6  # the variance of a point that is to count for nothing
 
 
@@ -76,18 +77,21 @@ class Points:
         return np.bincount(self.of_readings, minlength=len(self.x)).clip(1)
 
     @cached_property
+    def means(self) -> Weighted:
+        """The mean at each x, of the points whose weight is not negligible."""
+        return _not_negligible(Weighted(self.x, self.y, self.weights).pooled())
+
+    @cached_property
     def falling(self) -> Array:
-        """The mean y at each x, midway between the never-rising curves below and above it."""
-        means = Weighted(self.x, self.y, self.weights).pooled()
-        y = np.interp(self.x, means.x, means.y)
-        below = np.minimum.accumulate(y)
-        above = np.maximum.accumulate(y[::-1])[::-1]
+        """The y of the ``means``, midway between the never-rising curves below and above them."""
+        below = np.minimum.accumulate(self.means.y)
+        above = np.maximum.accumulate(self.means.y[::-1])[::-1]
         return (below + above) / 2
 
     @cached_property
     def dry_point(self) -> DryPoint:
         """What is expected of the dry end, from how the points end."""
-        x, line, signs = priors.dry_end(self.x, self.falling)
+        x, line, signs = priors.dry_end(self.means.x, self.falling)
         *coefficients, spread = priors.LEARNED["dry"]
         y = min(line * (signs @ coefficients), self.falling[-1])
         x = min(x, LOG_OVEN_DRY_CM)
@@ -104,7 +108,9 @@ class Points:
     def where(self, drained: float) -> float:
         """The x at which this share of the measured fall has happened."""
         y = self.falling[0] - drained * (self.falling[0] - self.falling[-1])
-        x = np.maximum(self.x, self.wettest - 1)  # Zero suction is brought near the other points.
+        x = np.maximum(
+            self.means.x, self.wettest - 1
+        )  # Zero suction is brought near the other points.
         return float(np.interp(-y, -self.falling, x))
 
 
@@ -126,7 +132,7 @@ def points_of(sample: Sample, oven_dry: float, sw_res: float | None) -> Points:
     weights = sample._shares / np.median(sample._shares)
     readings = Weighted(every_x, sample.water - base, weights)
     binned = readings.at_most(_MOST_BINS)
-    scale = max(float(binned.y.max()), 1e-3 * float(sample.water.max()))
+    scale = max(float(_not_negligible(binned).y.max()), 1e-3 * float(sample.water.max()))
 
     if len(every_x) > _MOST_UNPOOLED:
         pool_of_bin = _pools(binned.x, binned.y / scale)
@@ -155,10 +161,15 @@ def points_of(sample: Sample, oven_dry: float, sw_res: float | None) -> Points:
     )
 
 
+def _not_negligible(points: Weighted) -> Weighted:
+    kept = points.counts >= _LEAST_WEIGHT
+    return Weighted(points.x[kept], points.y[kept], points.counts[kept])
+
+
 def _pools(x: Array, y: Array) -> NDArray[np.intp]:
     """The index of each point's pool, so that 100 close neighbours do not outvote 4 far ones."""
     along = np.append(0, np.cumsum(np.hypot(np.diff(x), X_PER_Y * np.diff(y))))
-    reach = _SHORTEST_POOL
+    reach = min(_SHORTEST_POOL, along[-1] / 10)  # A record of a narrow range still shows its slope.
     while True:
         next_start = np.searchsorted(along, along + reach, side="right")
         starts = [0]

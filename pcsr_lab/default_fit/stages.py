@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 
 from pcsr_lab.default_fit.consensus import Candidate, Consensus, weighed
 from pcsr_lab.default_fit.errors import Errors
+from pcsr_lab.default_fit.fitted import Sum
 from pcsr_lab.default_fit.following import Follower, Target
 from pcsr_lab.default_fit.search import Search
 from pcsr_lab.default_fit.space import Space, Start
@@ -56,7 +57,8 @@ def run(
 
     target = Target(consensus)
     second = Search(space, target.followed, most_parameters, lambda one: modes in (None, one.modes))
-    second.begin(_starts(candidates, most_parameters))
+    short = [each.sum for each in candidates if each.sum.form.parameter_count <= most_parameters]
+    second.begin(_starts(short))
     if modes is not None:  # The consensus may have another count, and its forms with it.
         second.begin(space.standard())
     if not second.ranked():
@@ -64,7 +66,11 @@ def run(
     interrupted = interrupted or _iterate(second, range(switch + 1, iterations + 1), watch)
     for follower in target.levelled(second.ranked(), modes):
         second.keep(follower)
-    return Searched(consensus, target, second.ranked(), interrupted)
+
+    # With very few parameters, every follower may be stretched past what can be proved.
+    unstretched = filter(None, map(target.judged, short[:1]))
+    followers = sorted([*second.ranked(), *unstretched], key=lambda each: -each.score)
+    return Searched(consensus, target, followers, interrupted)
 
 
 def _iterate(search: Search[Any], iterations: range, watch: Watch) -> bool:
@@ -80,9 +86,8 @@ def _iterate(search: Search[Any], iterations: range, watch: Watch) -> bool:
     return False
 
 
-def _starts(ranked: Sequence[Candidate], most_parameters: int) -> list[Start]:
-    """The best few candidates that are short enough, and the best of each size."""
-    short = [each.sum for each in ranked if each.sum.form.parameter_count <= most_parameters]
-    of_each_size = {len(each.form.shapes): each for each in reversed(short)}
-    chosen = dict.fromkeys([*short[:_FIRST_FOLLOWERS], *of_each_size.values()])
+def _starts(ranked: Sequence[Sum]) -> list[Start]:
+    """The best few sums, and the best of each size."""
+    of_each_size = {len(each.form.shapes): each for each in reversed(ranked)}
+    chosen = dict.fromkeys([*ranked[:_FIRST_FOLLOWERS], *of_each_size.values()])
     return [Start(each.form, each.vector) for each in chosen]

@@ -15,7 +15,7 @@ from pcsr_lab.records.written import Parameter, Written
 
 Method = Literal["shapes", "trees", "family"]
 MISS_WARNING = "Warning: the readings"
-"""How a note starts if the curve misses a run of readings, or if two instruments disagree."""
+"""How a note starts if the readings are missed in a run, disagree, or leave out the wet end."""
 STORED_METHODS: dict[Method, str] = {"shapes": "parts", "trees": "trees", "family": "family"}
 """What ``settings["search"]`` calls each. A search of the paper's datasets has no such key."""
 Margins = tuple[Size, Size, Size]
