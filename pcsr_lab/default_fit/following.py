@@ -24,7 +24,7 @@ _BETWEEN_INSTRUMENTS = 0.03  # A step of about this much after a dense record sh
 # The terms of a score. These were set by hand, on half of the sites and on made-up soils.
 _WORTH = 0.5  # The consensus counts as this share of the readings that were not pooled,
 _LEAST_WORTH = 7  # and as at least so many.
-_PARAMETER = 0.015  # One more parameter must cut the expected error by this share.
+_PARAMETER = 0.03  # One more parameter must cut the expected error by this share.
 _USUAL_SHAPE = 0.3  # the head start of van Genuchten's shape, in parameters
 _RESIDUAL = 1.5  # in log odds, for a residual of all the water and each unmeasured unit of x
 
@@ -55,6 +55,11 @@ class Follower:
     def kind(self) -> Hashable:
         """What two fits share if they are rivals for one place in a search."""
         return self.sum.form, self.modes
+
+    @property
+    def kin(self) -> Hashable:
+        """What two fits share if they are so alike that their neighbours would be too."""
+        return self.sum.form.shapes, self.modes, self.sum.form.tail == RESIDUAL
 
     @cached_property
     def merit(self) -> float:

@@ -26,7 +26,10 @@ _Found = TypeVar("_Found", bound=_Scored)
 
 
 class Search(Generic[_Found]):
-    """Has ``fit`` fit forms of up to ``most_parameters``. Those that are ``wanted`` vary first."""
+    """Has ``fit`` fit forms of up to ``most_parameters``.
+
+    Those that are ``wanted`` are varied first. Of those with one ``kin``, only the best is varied.
+    """
 
     def __init__(
         self,
@@ -34,11 +37,13 @@ class Search(Generic[_Found]):
         fit: Callable[[Form, Array], _Found | None],
         most_parameters: int,
         wanted: Callable[[_Found], bool] = lambda _: True,
+        kin: Callable[[_Found], Hashable] = lambda found: found,
     ) -> None:
         self._space = space
         self._fit = fit
         self._most_parameters = most_parameters
         self._wanted = wanted
+        self._kin = kin
         self._kept: dict[Hashable, _Found] = {}
         self._neighbours = self._best_first()
 
@@ -71,8 +76,8 @@ class Search(Generic[_Found]):
 
     def _best_first(self) -> Iterator[Start]:
         """The neighbours of the best fit that has not had its turn, again and again."""
-        varied: set[_Found] = set()
-        while waiting := [each for each in self.ranked() if each not in varied]:
+        varied: set[Hashable] = set()
+        while waiting := [each for each in self.ranked() if self._kin(each) not in varied]:
             parent = next(filter(self._wanted, waiting), waiting[0])
-            varied.add(parent)
+            varied.add(self._kin(parent))
             yield from filter(self._allows, self._space.neighbours(parent.sum))

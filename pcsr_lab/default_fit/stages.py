@@ -56,7 +56,13 @@ def run(
     consensus = Consensus(errors, candidates)
 
     target = Target(consensus)
-    second = Search(space, target.followed, most_parameters, lambda one: modes in (None, one.modes))
+    second = Search(
+        space,
+        target.followed,
+        most_parameters,
+        wanted=lambda each: modes in (None, each.modes),
+        kin=lambda each: each.kin,
+    )
     short = [each.sum for each in candidates if each.sum.form.parameter_count <= most_parameters]
     second.begin(_starts(short))
     if modes is not None:  # The consensus may have another count, and its forms with it.
