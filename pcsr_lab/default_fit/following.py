@@ -19,7 +19,7 @@ from pcsr_lab.default_fit.points import TENSIOMETER_X, X_PER_Y, ZERO_SUCTION_X
 
 _PLACES = 26  # The consensus is followed at so many even steps, and at as many among the points.
 _PULL = 500  # In a fit it counts as so many points, against which the priors only break ties.
-_BETWEEN_INSTRUMENTS = 0.03  # A step of about this much after a dense record shows no pore system.
+_BETWEEN_INSTRUMENTS = 0.01  # the further tolerance after a dense record, for the next instrument
 
 # The terms of a score. These were set by hand, on half of the sites and on made-up soils.
 _WORTH = 0.5  # The consensus counts as this share of the readings that were not pooled,
