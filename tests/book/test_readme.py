@@ -60,7 +60,7 @@ def statements():
     certified = pcsr.load(RESULTS / picture.SOIL / "certified")
     authors = quoted("certified", rf"\| {picture.SOIL} \(\d+\) \| [^|]+ \| \S+ \((\d+),")[1]
     (paper, _, _), _ = ratios("prediction", r"Physics \+ mode, our rerun [^|]+\|[^|]+\|[^|]+\| ")
-    ((others, _, _),) = ratios("unsoda", r"Between, others [^|]+\| ")
+    ((between, _, _),) = ratios("unsoda", r"Between, UNSODA [^|]+\| ")
     dry = ratios("unsoda", r"Dry, \w+ [^|]+\| ")
     conductivity = ratios("conductivity", r"Every third, \w+ [^|]+\|[^|]+\| ")
     runs = json.loads((DATA / "benchmarks" / "commands.json").read_text())["runs"]
@@ -75,8 +75,7 @@ def statements():
         f"range, its error is {percent_below(dry)} that of the best standard model",
         f"too. Its error is {percent_below(conductivity)} that of the best standard model",
         f"takes about {seconds:.0f} s",
-        f"its error is {others - 1:.0%} higher on three other collections",
-        "it was {} higher".format(quoted("unsoda", r"fit's error was (\S+ and \S+) above")[1]),
+        f"Its error is {1 - between:.0%} below that of the best standard model on UNSODA",
         quoted("families", r"the error of `soil_4` was .*? That of `soil_5` was .*? below\.")[0],
         quoted("texture", r"its error was from .*? Rosetta's\.")[0],
     ]
@@ -115,8 +114,8 @@ def test_what_it_says_without_numbers_holds():
     ours, durners = quoted("prediction", r"are (\S+) for the full method.*? (\d+) for Dur").groups()
     assert round(float(ours) / float(durners)) == 4
     level = ratios("prediction", "the paper's datasets, and ")[:1]
-    level += ratios("unsoda", r"Between, UNSODA [^|]+\| ")
-    assert [low < 1 < high for _, low, high in level] == [True, True]
+    level += ratios("unsoda", r"(?:Between, others|Sparse, Germany) [^|]+\| ")
+    assert [low < 1 < high for _, low, high in level] == [True, True, True]
     left_out = re.findall(r"Geometric mean \| \S+ \| (\S+)", page("families"))
     assert [float(ratio) > 0.98 for ratio in left_out] == [True, True]
 
