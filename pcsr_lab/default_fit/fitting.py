@@ -124,12 +124,12 @@ def _proved(
     saturated = written.values.get("theta_s", sample.saturated)
     saturation_per_y = points.scale / full_water(sample.quantity, saturated)
 
-    def half_width(suction: Array, read: Reading = np.asarray) -> Array:
-        return saturation_per_y * uncertainty.band(x_of(suction, points.shift), read)
-
     def distances(suction: Array) -> tuple[Array, Array]:
-        half = half_width(suction)
+        half = saturation_per_y * uncertainty.band(x_of(suction, points.shift))
         return half, half
+
+    def half_width(suction: Array, read: Reading) -> Array:
+        return saturation_per_y * uncertainty.quoted(x_of(suction, points.shift), read)
 
     notes = tuple(
         f"Mode {number} peaks outside the measured suctions, so its place is not measured."

@@ -37,7 +37,7 @@ class Search(Generic[_Found]):
         fit: Callable[[Form, Array], _Found | None],
         most_parameters: int,
         wanted: Callable[[_Found], bool] = lambda _: True,
-        kin: Callable[[_Found], Hashable] = lambda found: found,
+        kin: Callable[[_Found], object] = lambda found: found,
     ) -> None:
         self._space = space
         self._fit = fit
@@ -76,7 +76,7 @@ class Search(Generic[_Found]):
 
     def _best_first(self) -> Iterator[Start]:
         """The neighbours of the best fit that has not had its turn, again and again."""
-        varied: set[Hashable] = set()
+        varied: set[object] = set()
         while waiting := [each for each in self.ranked() if self._kin(each) not in varied]:
             parent = next(filter(self._wanted, waiting), waiting[0])
             varied.add(self._kin(parent))

@@ -26,14 +26,16 @@ class Uncertainty:
         self._consensus = consensus
         self._covariance = _carried_to_numbers(chosen, target)
 
-    def band(self, x: Array, read: bands.Reading = np.asarray) -> Array:
-        """How far in y the truth may lie from what is ``read`` from the chosen curve at these x."""
-        centre = self._chosen.curve(x)
-        mean, covariance = self._consensus.at(x)
-        variance = read(read(covariance).T).diagonal().clip(0)
-        guess = bands.Guess(read(mean), _REACH * np.sqrt(variance))
-        past_the_points = bands.allowance(centre, 0.0, x - self._chosen.points.driest, read)
-        return bands.half_width(read(centre), [guess], past_the_points)
+    def band(self, x: Array) -> Array:
+        """How far in y the truth may lie from the chosen curve at these x."""
+        return self._half_width(x, np.asarray, past_the_points=1.0)
+
+    def quoted(self, x: Array, read: bands.Reading) -> Array:
+        """The same for numbers that are ``read`` from the curve, to be quoted without the band.
+
+        No plot shows that they are extrapolated, so they get more caution past the points.
+        """
+        return self._half_width(x, read, past_the_points=_REACH / bands.NORMAL)
 
     def half_interval(self, function: Callable[[Array], float]) -> float:
         """The distance to either end of the interval, for a function of the chosen vector."""
@@ -41,6 +43,14 @@ class Uncertainty:
         nudged = vector + _STEP * np.eye(len(vector))[self._chosen.free]
         slopes = (np.array([[function(row)] for row in nudged]) - function(vector)) / _STEP
         return _REACH * float(bands.deviation(slopes, self._covariance)[0])
+
+    def _half_width(self, x: Array, read: bands.Reading, past_the_points: float) -> Array:
+        centre = self._chosen.curve(x)
+        mean, covariance = self._consensus.at(x)
+        variance = read(read(covariance).T).diagonal().clip(0)
+        guess = bands.Guess(read(mean), _REACH * np.sqrt(variance))
+        allowed = bands.allowance(centre, 0.0, x - self._chosen.points.driest, read)
+        return bands.half_width(read(centre), [guess], past_the_points * allowed)
 
 
 def _carried_to_numbers(chosen: Sum, target: Target) -> Array:

@@ -106,7 +106,7 @@ def test_noise_is_seldom_counted_as_a_mode(noise):
 def test_a_soil_that_drains_all_at_once_is_followed():
     head = np.array([5, 10, 15, 20, 22, 23, 24, 25, 26, 27, 28, 30, 35, 40, 60, 100.0])
     water = 0.04 + 0.33 * (1 + (head / 25) ** 30) ** (1 / 30 - 1)
-    fit = pcsr.fit(pcsr.Sample(head, water, "cm", "volumetric"), iterations=10)
+    fit = pcsr.fit(pcsr.Sample(head, water, "cm", "volumetric"), iterations=20)
     assert fit.modes == 1
     assert fit.curve.water_content(head) == pytest.approx(water, abs=0.01)
 
