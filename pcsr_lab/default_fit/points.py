@@ -108,9 +108,7 @@ class Points:
     def where(self, drained: float) -> float:
         """The x at which this share of the measured fall has happened."""
         y = self.falling[0] - drained * (self.falling[0] - self.falling[-1])
-        x = np.maximum(
-            self.means.x, self.wettest - 1
-        )  # Zero suction is brought near the other points.
+        x = np.maximum(self.means.x, self.wettest - 1)  # This brings zero suction near the others.
         return float(np.interp(-y, -self.falling, x))
 
 
