@@ -23,6 +23,9 @@ _END_OF_RECORD_X = 0.5  # A dense record's last slope is taken over this distanc
 _FIRST_DRY_READINGS = 4  # and the first slope beyond it through so many readings.
 _WET_END_X = math.log(99)  # Readings that start at about 100 cm or more leave the wet end open.
 _OTHER_INSTRUMENT = " The curve follows the dense record, with which they seem to disagree."
+_MODE_IN_THE_GAP = (
+    " A real mode between the two ranges would look the same, and a reading there would decide."
+)
 
 
 def strays(chosen: Sum, consensus: Consensus, sample: Sample) -> tuple[tuple[float, float], ...]:
@@ -63,6 +66,7 @@ def warnings(chosen: Sum, sample: Sample) -> Iterator[str]:
             f"{MISS_WARNING} of two instruments seem to disagree. Those {span(x > TENSIOMETER_X)} "
             f"lie at least {points.scale * abs(step):.2g} {'above' if step > 0 else 'below'} a "
             "smooth continuation of the dense record. The curve there is in doubt by as much."
+            + (_MODE_IN_THE_GAP if step < 0 else "")
         )
 
     means = points.means  # Replicates at one suction are no run.

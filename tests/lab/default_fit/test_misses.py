@@ -46,3 +46,13 @@ def test_instruments_that_disagree_head_the_summary_with_the_size_of_the_step(sh
     assert abs(shift) / 2 < float(size) < abs(shift)
     assert str(fit).startswith("Warning: the readings of two instruments")
     assert not any("discounted" in note for note in fit.notes)
+    assert ("real mode" in warnings(fit)[0]) == (side == "below")
+
+
+def test_a_mode_between_two_instruments_is_not_blamed_on_them_alone():
+    head = np.concatenate([TENSIOMETER_CM, np.geomspace(3e4, 1e6, 4)])
+    water = 0.05 + 0.2 * (1 + (head / 30) ** 3) ** (-2 / 3) + 0.2 * (1 + (head / 4e3) ** 3) ** -0.5
+    fit = pcsr.fit(pcsr.Sample(head, water, "cm", "volumetric"))
+    assert fit.modes == 2
+    (warning,) = warnings(fit)
+    assert "A real mode between the two ranges would look the same" in warning
