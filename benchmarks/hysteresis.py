@@ -70,7 +70,7 @@ def _gallery(pairs: list[tuple[Soil, Soil]]) -> None:
     from matplotlib.figure import Figure
 
     figure = Figure(figsize=(6.4, 6.6), layout="constrained")
-    head = np.geomspace(0.3, 3e4, 400)
+    head = np.geomspace(0.3, 1e6, 400)
     for ax, (drying, wetting) in zip(figure.subplots(3, 2, sharex=True).flat, pairs, strict=True):
         fit = drying.fit(wetting=wetting.sample)
         branches = (drying, fit, "o", "#5b2a86"), (wetting, fit.wetting, "^", "#0b7a75")
