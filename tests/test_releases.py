@@ -64,9 +64,8 @@ def numbers():
 
 def test_stored_files_and_shipped_families_give_the_same_numbers(release, numbers):
     for name, then in release["numbers"].items():
-        # A last digit, which differs between processors, moves the end of a new fit by up to 3e-4.
-        is_fitted_anew = name.endswith("the example soil")
-        tolerance = 1e-3 if is_fitted_anew else 1e-9
+        # A last digit, which differs between processors, moves the end of this fit by up to 3e-4.
+        tolerance = 1e-3 if name == "soil_5: the example soil" else 1e-9
         assert numbers[name] == pytest.approx(then, rel=tolerance, abs=1e-13), name
 
 
